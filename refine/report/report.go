@@ -1,0 +1,145 @@
+// Package report holds what a check found, as plain values, and writes it as
+// text, JSON, HTML, JUnit XML, SARIF or GitHub annotations.
+//
+// Every string in a report may hold text from a trace. Each writer escapes it.
+package report
+
+// Version is the version of the JSON report.
+const Version = 1
+
+// Verdict is the outcome for a level, a trace or a whole run.
+type Verdict string
+
+// The verdicts, which match the exit statuses 0, 1 and 2.
+const (
+	Pass  Verdict = "pass"
+	Fail  Verdict = "fail"
+	Error Verdict = "error" // no verdict could be given
+)
+
+// Report is the outcome of one command.
+type Report struct {
+	Version int     `json:"paxtrace"`
+	Verdict Verdict `json:"verdict"`
+	// Error is a problem that belongs to no trace, such as bad usage.
+	Error  *Problem `json:"error,omitempty"`
+	Traces []Trace  `json:"traces"`
+}
+
+// New gathers traces under the worst of their verdicts. With none, it is Error.
+func New(traces ...Trace) Report {
+	whole := Report{Version: Version, Verdict: Pass, Traces: append([]Trace{}, traces...)}
+	if len(traces) == 0 {
+		whole.Verdict = Error
+	}
+	for _, trace := range traces {
+		if trace.Verdict != Pass && whole.Verdict != Error {
+			whole.Verdict = trace.Verdict
+		}
+	}
+	return whole
+}
+
+// Trace is the outcome for one run.
+type Trace struct {
+	File string `json:"file"`
+	// Files lists the logs of a merged run. File is then the first of them.
+	Files   []string `json:"files,omitempty"`
+	Spec    string   `json:"spec,omitempty"`
+	Verdict Verdict  `json:"verdict"`
+	// Error says why Verdict is Error.
+	Error *Problem `json:"error,omitempty"`
+	// Partial is set when the check stopped early. Such a trace never passes.
+	Partial bool `json:"partial,omitempty"`
+	// Levels has the most concrete level first. It is empty after bad input.
+	Levels   []Level  `json:"levels"`
+	Input    Input    `json:"input"`
+	Coverage Coverage `json:"coverage"`
+	// Warnings change no verdict: a torn last line, a flag that had no effect.
+	Warnings []Problem `json:"warnings,omitempty"`
+	// Faulty names the acceptors that --faulty auto found, in that order.
+	Faulty []Culprit `json:"faulty,omitempty"`
+	// Stuck is each file's next event when a merge first found none legal.
+	Stuck []Evidence `json:"stuck,omitempty"`
+	// Shard is set when only one share of the slots was checked.
+	Shard *Shard `json:"shard,omitempty"`
+	// Timelines feed the HTML page, and are filled in on request.
+	Timelines []Timeline `json:"-"`
+}
+
+// Level is one specification's verdict on a trace.
+type Level struct {
+	Spec    string  `json:"spec"`
+	Verdict Verdict `json:"verdict"`
+	// Counts is false for a level that --against leaves out of the trace's verdict.
+	Counts bool `json:"counts"`
+	// Meaning says in a few words what this verdict implies.
+	Meaning string `json:"meaning"`
+	// Violations are the first of each slot, earliest first, up to a limit.
+	Violations []Violation `json:"violations"`
+	// Broken has an entry per rule, earliest first, and counts every failing slot.
+	Broken []RuleCount `json:"broken,omitempty"`
+	// Waived has an entry per allowed rule, and counts the steps that broke it.
+	Waived []RuleCount `json:"waived,omitempty"`
+	// Steps counts the steps of each action, those that never occurred too.
+	Steps    map[string]int `json:"steps"`
+	Stutters int            `json:"stutters"`
+}
+
+// RuleCount says how often a rule was broken, and shows the first time.
+type RuleCount struct {
+	Rule  string    `json:"rule"`
+	Count int       `json:"count"`
+	First Violation `json:"first"`
+}
+
+// Input says what became of the lines that were read.
+type Input struct {
+	Lines  int `json:"lines"`
+	Events int `json:"events"`
+	// States is set in place of Events for a state trace.
+	States int `json:"states,omitempty"`
+	// Skipped counts lines with no JSON in them, blank ones aside.
+	Skipped int `json:"skipped"`
+	// Ignored counts, by type, the events that the specification has no use for.
+	Ignored map[string]int `json:"ignored,omitempty"`
+	Profile *Profile       `json:"profile,omitempty"`
+}
+
+// Profile says how a profile's rules fitted a log.
+type Profile struct {
+	Name      string    `json:"name"`
+	Rules     []Matches `json:"rules"`
+	Unmatched int       `json:"unmatched"`
+	// Sample quotes, in Text, the first few lines that no rule matched.
+	Sample []Evidence `json:"sample,omitempty"`
+}
+
+// Matches counts the lines that one rule of a profile matched.
+type Matches struct {
+	Rule  string `json:"rule"`
+	Lines int    `json:"lines"`
+}
+
+// Coverage says how much of the protocol a run exercised. Level has the steps.
+type Coverage struct {
+	Slots       int `json:"slots"`
+	SlotsChosen int `json:"slotsChosen"`
+	// Ballots counts the ballots that got a vote, summed over the slots.
+	Ballots int `json:"ballots"`
+	// Inferred counts the steps that each kind of inference added.
+	Inferred map[string]int `json:"inferred,omitempty"`
+	// UnloggedPromises counts promises taken to report their sender's true state.
+	UnloggedPromises int `json:"unloggedPromises"`
+	// Cases counts the hard cases that the specification has, at zero too:
+	// "reported-vote" (a promise that reported a vote) and "carried-value"
+	// (a value carried into a later ballot).
+	Cases map[string]int `json:"cases,omitempty"`
+}
+
+// Culprit is an acceptor that broke bpcon's rules, and the first time it did.
+type Culprit struct {
+	Acceptor string `json:"acceptor"`
+	Place
+	Rule string `json:"rule"`
+}
