@@ -6,4 +6,12 @@ type Shard struct {
 	// Index counts from 1 to Count.
 	Index int `json:"index"`
 	Count int `json:"count"`
+	// Fingerprint is the same for shards that had the same input and options.
+	Fingerprint string `json:"fingerprint"`
+	// Limit is the most violations that a level lists.
+	Limit int `json:"limit"`
+	// Require waits for the join, since a share may well lack a case.
+	Require []string `json:"require,omitempty"`
+	// Findings are by level.
+	Findings []Findings `json:"findings"`
 }

@@ -45,6 +45,8 @@ type Violation struct {
 	Rule   string `json:"rule"`
 	// Message is one sentence on what was wrong with this step.
 	Message string `json:"message"`
+	// Harm says in a few words what such a violation means.
+	Harm string `json:"harm,omitempty"`
 	// Node is the acceptor or other node that took the step, where known.
 	Node string `json:"node,omitempty"`
 	// Inferred names the inference that added the step, if the log left it out.

@@ -1,0 +1,144 @@
+package refine
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/paxtrace/paxtrace/refine/report"
+)
+
+// judge holds the steps of one level to its guards. Forks of a run share it.
+type judge[M, C any] struct {
+	spec    *Spec[M, C]
+	monitor *Monitor
+	counts  *counts
+	depth   int
+}
+
+func newJudge[M, C any](spec *Spec[M, C], m *Monitor, depth int) *judge[M, C] {
+	return &judge[M, C]{spec, m, &m.counts[depth], depth}
+}
+
+// take judges a change and makes it.
+func (j *judge[M, C]) take(state M, change C, stopped *Levels) {
+	name := j.spec.Action(state, change)
+	if name == Stutter {
+		return
+	}
+	var broken *Guard[M, C]
+	var waived bool
+	if mode := j.monitor.Mode; mode != Replay {
+		guards := j.guardsOf(name, state, change)
+		if !stopped.Has(j.depth) || mode == Try && j.spec.Waives {
+			broken, waived = j.firstBroken(guards, state, change)
+		}
+	}
+	if broken == nil && j.monitor.Watch == nil {
+		j.spec.Apply(state, change)
+		return
+	}
+	if broken != nil && !waived {
+		*stopped |= 1 << j.depth
+	}
+	j.applyAndTell(state, change, name, broken, waived)
+}
+
+// guardsOf finds an action, and counts it.
+func (j *judge[M, C]) guardsOf(name string, state M, change C) []Guard[M, C] {
+	for i := range j.spec.Actions {
+		action := &j.spec.Actions[i]
+		if action.Name != name {
+			continue
+		}
+		if j.monitor.Mode == Count {
+			j.counts.actions[i]++
+			for k := range action.Cases {
+				if action.Cases[k].Is(state, change) {
+					j.counts.cases[i][k]++
+				}
+			}
+		}
+		return action.Guards
+	}
+	return []Guard[M, C]{{
+		Rule: OneAction, Firm: true,
+		Holds:   func(M, C) bool { return false },
+		Explain: func(M, C) Why { return Why{Message: fmt.Sprintf("%s has no action %s.", j.spec.Name, name)} },
+	}}
+}
+
+// firstBroken returns the first broken guard that is not allowed or, failing
+// that, the first that is.
+func (j *judge[M, C]) firstBroken(guards []Guard[M, C], state M, change C) (first *Guard[M, C], waived bool) {
+	for i := range guards {
+		guard := &guards[i]
+		if guard.Holds(state, change) {
+			continue
+		}
+		if !j.spec.Waives || guard.Firm || !slices.Contains(j.monitor.Allow, guard.Rule) {
+			return guard, false
+		}
+		first = cmp.Or(first, guard)
+	}
+	return first, first != nil
+}
+
+func (j *judge[M, C]) applyAndTell(state M, change C, action string, broken *Guard[M, C], waived bool) {
+	finding := Finding{Level: j.depth, Action: action, Waived: waived}
+	var why *Why
+	finding.Explain = func() Why {
+		if why == nil {
+			why = j.explain(broken, state, change)
+		}
+		return *why
+	}
+	if broken != nil {
+		finding.Rule = broken.Rule
+		j.monitor.Found(&finding)
+	}
+	if finding.Diff == nil && j.monitor.Watch == nil {
+		j.spec.Apply(state, change)
+		return
+	}
+
+	var reason Why
+	if broken != nil {
+		reason = finding.Explain()
+	}
+	before := j.view(state, change)
+	j.spec.Apply(state, change)
+	after := j.view(state, change)
+	if finding.Diff != nil {
+		finding.Diff(Diff(reason.allowed(before, after), reason.logged(after)))
+	}
+	if j.monitor.Watch != nil {
+		removed, added := compare(before, after)
+		j.monitor.Watch(j.depth, report.Effect{
+			Action: action, Rule: finding.Rule, Message: reason.Message, Waived: waived, Added: added, Removed: removed,
+		})
+	}
+}
+
+func (j *judge[M, C]) explain(broken *Guard[M, C], state M, change C) *Why {
+	why := Why{Message: fmt.Sprintf("The guard %s does not hold.", broken.Rule)}
+	if broken.Explain != nil {
+		why = broken.Explain(state, change)
+	}
+	why.Harm = cmp.Or(why.Harm, j.spec.Harm)
+	return &why
+}
+
+func (j *judge[M, C]) view(state M, change C) report.State {
+	if j.spec.View != nil {
+		return j.spec.View(state, change)
+	}
+	return j.whole(state)
+}
+
+func (j *judge[M, C]) whole(state M) report.State {
+	if j.spec.State == nil {
+		return nil
+	}
+	return j.spec.State(state)
+}

@@ -1,0 +1,99 @@
+package refine
+
+import (
+	"slices"
+
+	"github.com/paxtrace/paxtrace/refine/report"
+)
+
+// Mode says what a monitor's runs do with a step besides making its change.
+type Mode uint8
+
+// The modes.
+const (
+	Count  Mode = iota // judge it and count it
+	Judge              // judge it only
+	Try                // judge it, and at levels that Waive even if they have stopped
+	Replay             // nothing: it has been judged before
+)
+
+// Monitor is told what the runs of one chain find, and counts their steps.
+type Monitor struct {
+	Mode Mode
+	// Allow lists the rules whose breach is a warning, at levels that Waive.
+	Allow []string
+	// Found is told of each broken rule, before the level makes the change.
+	Found func(*Finding)
+	// Watch, if set, is told the effect of each step that is no stutter.
+	Watch func(level int, effect report.Effect)
+
+	levels []level
+	counts []counts
+	steps  int
+}
+
+type counts struct {
+	actions []int
+	cases   [][]int
+}
+
+// Finding is a broken rule. It holds only during the call of Monitor.Found.
+type Finding struct {
+	Level        int
+	Action, Rule string
+	Waived       bool
+	// Explain works out why, which takes time.
+	Explain func() Why
+	// Diff, if Found sets it, is given the diff of the state once the change is made.
+	Diff func([]string)
+}
+
+func (m *Monitor) attach(levels []level) {
+	if m.levels != nil {
+		return
+	}
+	m.levels = levels
+	for _, l := range levels {
+		c := counts{actions: make([]int, len(l.actions))}
+		for _, cases := range l.cases {
+			c.cases = append(c.cases, make([]int, len(cases)))
+		}
+		m.counts = append(m.counts, c)
+	}
+}
+
+// Levels returns each level with its counts, and as if it had passed.
+func (m *Monitor) Levels() []report.Level {
+	var levels []report.Level
+	for i, l := range m.levels {
+		counted := report.Level{
+			Spec: l.name, Verdict: report.Pass, Counts: true, Meaning: l.holds,
+			Violations: []report.Violation{}, Steps: map[string]int{}, Stutters: m.steps,
+		}
+		for j, action := range l.actions {
+			counted.Steps[action] = m.counts[i].actions[j]
+			counted.Stutters -= m.counts[i].actions[j]
+		}
+		levels = append(levels, counted)
+	}
+	return levels
+}
+
+// Cases returns how often each case came up, at the most concrete level that has it.
+func (m *Monitor) Cases() map[string]int {
+	total := map[string]int{}
+	for i, l := range slices.Backward(m.levels) {
+		for j, names := range l.cases {
+			for k, name := range names {
+				total[name] = m.counts[i].cases[j][k]
+			}
+		}
+	}
+	return total
+}
+
+// Harm says what failing the level means.
+func (m *Monitor) Harm(level int) string { return m.levels[level].harm }
+
+// Rules lists the level's rules.
+func (m *Monitor) Rules(level int) []string { return slices.Clone(m.levels[level].rules) }

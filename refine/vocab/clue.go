@@ -1,0 +1,32 @@
+package vocab
+
+// Clue points a report at the earlier steps that prove a violation. States keep
+// no line numbers: whoever has the slot's history looks the steps up.
+type Clue struct {
+	// Of the steps that Match, the latest Most are shown.
+	Match func(*Step) bool
+	Most  int
+	Why   string
+}
+
+// Note says why the steps matter.
+func (c Clue) Note() string { return c.Why }
+
+// Cite points at steps of a kind. Nobody, no ballot and no value match any.
+func Cite(kind Kind, a Acceptor, b Ballot, v Value, why string) Clue {
+	return Clue{Why: why, Most: 5, Match: func(s *Step) bool {
+		return s.Kind == kind && (a == Nobody || s.Acc == a) && (b.None() || s.Bal == b) && (v.None() || s.Val == v)
+	}}
+}
+
+// CiteBallot points at the messages of a kind in one ballot.
+func CiteBallot(kind Kind, b Ballot, why string) Clue {
+	return Cite(kind, Nobody, b, Value{}, why)
+}
+
+// CiteMaxBal points at the step that took an acceptor to ballot b.
+func CiteMaxBal(a Acceptor, b Ballot) Clue {
+	return Clue{Why: "rules out lower ballots", Most: 1, Match: func(s *Step) bool {
+		return s.Acc == a && s.Kind != Knows && (s.Bal == b || s.Kind == Msg2b && s.MBal == b)
+	}}
+}

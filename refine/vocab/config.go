@@ -1,0 +1,76 @@
+package vocab
+
+import (
+	"fmt"
+	"strings"
+)
+
+// MaxAcceptors is the most acceptors that one trace may name.
+const MaxAcceptors = 1024
+
+// Roster holds the acceptors' names. It has a fixed size so that the reader can
+// add names while other goroutines print those that they have been told of.
+type Roster [MaxAcceptors]string
+
+// Config is the constants of a slot.
+type Config struct {
+	Roster          *Roster
+	Members, Faulty Set
+	// Phase1 and Phase2 differ only in Flexible Paxos. Weak serves bpcon.
+	Phase1, Phase2, Weak Quorums
+}
+
+// Good returns the constants that remain when the faulty acceptors are left out.
+func (c *Config) Good() *Config {
+	if c.Faulty.Empty() {
+		return c
+	}
+	return &Config{
+		Roster: c.Roster, Members: c.Members.Minus(c.Faulty),
+		Phase1: c.Phase1.without(c.Faulty), Phase2: c.Phase2.without(c.Faulty),
+	}
+}
+
+// Equal reports whether both give the same acceptors and quorums.
+func (c *Config) Equal(d *Config) bool {
+	return c.Phase1.equal(&d.Phase1) && c.Phase2.equal(&d.Phase2) && c.Weak.equal(&d.Weak)
+}
+
+// Name gives an acceptor's name.
+func (c *Config) Name(a Acceptor) string {
+	if a == Nobody {
+		return "a node"
+	}
+	return c.Roster[a]
+}
+
+// Names lists a set in words, such as "A, B and C", and cuts a long list.
+func (c *Config) Names(s Set) string {
+	const most = 7
+	var names []string
+	for a := range s.All() {
+		names = append(names, c.Name(a))
+	}
+	if len(names) > most {
+		names = append(names[:most-1], fmt.Sprintf("%d more", len(names)-most+1))
+	}
+	switch last := len(names) - 1; last {
+	case -1:
+		return "nobody"
+	case 0:
+		return names[0]
+	default:
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+}
+
+// Only starts a sentence on too small a set: "nobody has", "only A and B have".
+func (c *Config) Only(s Set) string {
+	switch s.Len() {
+	case 0:
+		return "nobody has"
+	case 1:
+		return "only " + c.Names(s) + " has"
+	}
+	return "only " + c.Names(s) + " have"
+}

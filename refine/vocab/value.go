@@ -1,0 +1,40 @@
+package vocab
+
+import (
+	"fmt"
+	"hash/crc32"
+	"strings"
+)
+
+// Value is a handle on a JSON value or, as the zero value, None. Within a slot,
+// the reader makes one handle for each distinct value, so that equal values are ==.
+type Value struct{ json *string }
+
+// NewValue returns a new handle on a value in its canonical spelling.
+func NewValue(json string) Value { return Value{&json} }
+
+// None reports whether v is no value.
+func (v Value) None() bool { return v.json == nil }
+
+// JSON gives the whole value, and null for None.
+func (v Value) JSON() string {
+	if v.None() {
+		return "null"
+	}
+	return *v.json
+}
+
+// String gives the value for a report. A long one is cut, and a checksum keeps
+// it apart from those that are cut to the same text.
+func (v Value) String() string {
+	const head, tail, longest = 32, 12, 64
+	if v.None() {
+		return "None"
+	}
+	text := *v.json
+	if len(text) <= longest {
+		return text
+	}
+	cut := text[:head] + "…" + text[len(text)-tail:]
+	return fmt.Sprintf("%s#%08x", strings.ToValidUTF8(cut, ""), crc32.ChecksumIEEE([]byte(text)))
+}
