@@ -1,36 +1,127 @@
-// Package profile turns the lines of another program's log into events.
+// Package profile turns the lines of another program's log into events, by the
+// rules of a short YAML file. docs/profiles.md describes the language.
 package profile
 
-import "github.com/paxtrace/paxtrace/refine/report"
+import (
+	"embed"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
 
-// Profile says how to read one program's log.
-type Profile struct{}
+	"github.com/paxtrace/paxtrace/refine/report"
+)
 
-// Load reads a built-in profile or a file.
-func Load(nameOrPath string) (*Profile, error) { return Parse(nameOrPath, nil) }
+// maxSourceBytes is far above any profile written by a person, and low enough
+// to refuse at once a log given in a profile's place.
+const maxSourceBytes = 128 << 10
 
-// Parse reads a profile from its source.
-func Parse(name string, _ []byte) (*Profile, error) {
-	return nil, &report.Problem{Place: report.Place{File: name}, Message: "profiles are not implemented yet"}
+//go:embed builtin/*.yaml
+var builtin embed.FS
+
+// Profile says how to read one program's log. It never changes once parsed, so
+// any number of Mappers may share it.
+type Profile struct {
+	name       string
+	summary    string
+	header     string
+	headerLine int
+	text       bool
+	prefix     *pattern // cut from each text line before the rules see it
+	owner      *field   // whose memory a line uses; nil if there is none
+	rules      []*rule
+	cells      int // how many values of a line the rules can name
 }
 
-// Names lists the built-in profiles.
-func Names() []string { return nil }
+// Names lists the built-in profiles in order.
+func Names() []string {
+	entries, _ := builtin.ReadDir("builtin") // embedded, so it is there
+	names := make([]string, len(entries))
+	for i, entry := range entries {
+		names[i] = strings.TrimSuffix(entry.Name(), ".yaml")
+	}
+	return names
+}
 
 // Source returns the text of a built-in profile.
-func Source(string) ([]byte, bool) { return nil, false }
+func Source(name string) ([]byte, bool) {
+	source, err := builtin.ReadFile("builtin/" + name + ".yaml")
+	return source, err == nil
+}
 
-func (p *Profile) Summary() string          { return "" }
-func (p *Profile) Header() string           { return "" }
-func (p *Profile) HeaderLine() int          { return 0 }
-func (p *Profile) Text() bool               { return false }
-func (p *Profile) Rules() []string          { return nil }
-func (p *Profile) RuleLine(int) int         { return 0 }
-func (p *Profile) Sequential() bool         { return false }
-func (p *Profile) NewMapper(string) *Mapper { return &Mapper{} }
+// Load returns the built-in profile of that name, or else reads the file.
+// Its errors are *report.Problem.
+func Load(nameOrPath string) (*Profile, error) {
+	if source, ok := Source(nameOrPath); ok {
+		return Parse(nameOrPath, source)
+	}
+	source, err := readSource(nameOrPath)
+	if err == nil {
+		return Parse(nameOrPath, source)
+	}
+	message := fmt.Sprintf("cannot read the profile: %v", errors.Unwrap(err))
+	if errors.Is(err, fs.ErrNotExist) {
+		message = "no such profile"
+	}
+	return nil, &report.Problem{
+		Place:   report.Place{File: nameOrPath},
+		Message: message + "; give a YAML file or one of " + strings.Join(Names(), ", "),
+	}
+}
 
-// Mapper applies a profile to one file.
-type Mapper struct{}
+func readSource(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return io.ReadAll(io.LimitReader(file, maxSourceBytes+1))
+}
 
-// Map appends the events of one record.
-func (m *Mapper) Map(dst []byte, _ string) ([]byte, int, error) { return dst, -1, nil }
+// Parse reads a profile from its source. Its errors are *report.Problem, with
+// name as the file.
+func Parse(name string, source []byte) (*Profile, error) {
+	c := compiler{profile: &Profile{name: name}}
+	if root := c.readYAML(source); root != nil {
+		c.compile(root)
+	}
+	if c.problem != nil {
+		return nil, c.problem
+	}
+	return c.profile, nil
+}
+
+// Summary is one line on which logs the profile reads.
+func (p *Profile) Summary() string { return p.summary }
+
+// Header returns the header defaults as one JSON object, or "".
+func (p *Profile) Header() string { return p.header }
+
+// HeaderLine is the line of the profile where the header defaults are.
+func (p *Profile) HeaderLine() int { return p.headerLine }
+
+// Text reports whether Map wants whole lines of text, not JSON objects.
+func (p *Profile) Text() bool { return p.text }
+
+// Rules names the rules, in the order that Map counts them.
+func (p *Profile) Rules() []string {
+	names := make([]string, len(p.rules))
+	for i, r := range p.rules {
+		names[i] = r.name
+	}
+	return names
+}
+
+// RuleLine is the line of the profile where a rule starts, or 0 if there is no such rule.
+func (p *Profile) RuleLine(rule int) int {
+	if rule < 0 || rule >= len(p.rules) {
+		return 0
+	}
+	return p.rules[rule].line
+}
+
+// Sequential reports whether the profile remembers earlier lines, so that one
+// Mapper must see a whole file in order.
+func (p *Profile) Sequential() bool { return p.owner != nil }

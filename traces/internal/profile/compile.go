@@ -1,0 +1,241 @@
+package profile
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/itchyny/gojq"
+
+	"github.com/paxtrace/paxtrace/refine/report"
+)
+
+// version is the newest version of the profile language that this package reads.
+const version = 1
+
+var headerKeys = []string{"spec", "acceptors", "faulty", "quorums", "weakQuorums", "initialBallot", "infer", "allow", "prunesDecided"}
+
+// compiler builds a Profile. It keeps the first problem and carries on, so its
+// methods return something harmless after a failure.
+type compiler struct {
+	profile     *Profile
+	problem     *report.Problem
+	definitions []*gojq.FuncDef
+}
+
+// rule is a test on a line, and the events of a line that passes it.
+type rule struct {
+	name       string
+	line       int
+	pattern    *pattern // match
+	at         *place
+	conditions []condition // when
+	guard      *gojq.Code  // if
+	templates  []template  // emit
+	program    *gojq.Code  // jq
+	common     []member    // added to the program's events
+	groups     []*place    // of the prefix and the pattern: a text rule's input to jq
+}
+
+// scope is what the paths of a rule can name.
+type scope struct {
+	root   *place   // in a JSON profile
+	groups []*place // in a text profile
+}
+
+func (c *compiler) fail(line int, format string, args ...any) {
+	if c.problem == nil {
+		c.problem = &report.Problem{Place: report.Place{File: c.profile.name, Line: line}, Message: fmt.Sprintf(format, args...)}
+	}
+}
+
+// mapping reports whether n is a mapping, and refuses keys other than those given.
+func (c *compiler) mapping(n *node, what string, keys ...string) bool {
+	if n.kind != mapNode {
+		c.fail(n.line, "%s must be a mapping; its keys are %s", what, strings.Join(keys, ", "))
+		return false
+	}
+	for _, item := range n.items {
+		if !slices.Contains(keys, item.key) {
+			c.fail(item.line, "unknown key %q in %s; use one of %s", item.key, what, strings.Join(keys, ", "))
+			return false
+		}
+	}
+	return true
+}
+
+// scalar returns the text of a value, or "" for nil.
+func (c *compiler) scalar(n *node) string {
+	if n == nil {
+		return ""
+	}
+	if n.text == "" || n.json() == "null" {
+		c.fail(n.line, "%s needs text; if it starts with a bracket or #, put it in 'single quotes'", cmp.Or(n.key, "this item"))
+	}
+	return n.text
+}
+
+// flag reads a key that is either true or left out.
+func (c *compiler) flag(n *node) bool {
+	if n != nil && n.json() != "true" {
+		c.fail(n.line, "write `%s: true`, or leave the key out", n.key)
+	}
+	return n != nil
+}
+
+func (c *compiler) compile(root *node) {
+	c.checkVersion(root)
+	if !c.mapping(root, "a profile", "version", "summary", "format", "header", "prefix", "common", "memory", "define", "rules") {
+		return
+	}
+	p := c.profile
+	p.summary = strings.Join(strings.Fields(c.scalar(root.get("summary"))), " ")
+	format := cmp.Or(c.scalar(root.get("format")), "json")
+	if p.text = format == "text"; !p.text && format != "json" {
+		c.fail(root.get("format").line, "unknown format %q; use json or text", format)
+	}
+	c.header(root.get("header"))
+	top := scope{root: c.newPlace(nil, "")}
+	if p.prefix = c.pattern(root.get("prefix"), nil); p.prefix != nil {
+		top.groups = p.prefix.groups
+	}
+	if memory := root.get("memory"); memory != nil {
+		p.owner = c.field(memory, "node", top)
+	}
+	c.define(root.get("define"))
+	common := c.common(root.get("common"), top, nil)
+	rules := root.get("rules")
+	if rules == nil || rules.kind != listNode || len(rules.items) == 0 {
+		c.fail(cmp.Or(rules, root).line, "a profile needs `rules:`, a list with a dash before each rule")
+		return
+	}
+	for _, n := range rules.items {
+		c.rule(n, top, common)
+	}
+}
+
+// checkVersion goes first, since a newer profile's keys would be unknown here.
+func (c *compiler) checkVersion(root *node) {
+	n := root.get("version")
+	if n == nil {
+		c.fail(root.line, "not a profile: it has no version; start it with `version: %d`", version)
+		return
+	}
+	switch given, _ := strconv.ParseFloat(n.text, 64); {
+	case given > version:
+		c.fail(n.line, "the profile has version %s, and this paxtrace reads up to version %d; upgrade paxtrace", n.text, version)
+	case given != version:
+		c.fail(n.line, "unknown version %s; write `version: %d`", n.json(), version)
+	}
+}
+
+func (c *compiler) header(n *node) {
+	if n == nil || !c.mapping(n, "the header", headerKeys...) {
+		return
+	}
+	for _, item := range n.items {
+		if item.kind == listNode && item.key != "initialBallot" {
+			quoteDottedNames(item)
+		}
+	}
+	c.profile.header, c.profile.headerLine = n.json(), n.line
+}
+
+// quoteDottedNames keeps a node called 1.10 from being read as a fraction.
+func quoteDottedNames(n *node) {
+	if n.kind == literalNode && strings.Contains(n.text, ".") {
+		n.kind = stringNode
+	}
+	for _, item := range n.items {
+		quoteDottedNames(item)
+	}
+}
+
+func (c *compiler) rule(n *node, in scope, common []member) {
+	if !c.mapping(n, "a rule", "name", "match", "at", "when", "if", "common", "emit", "jq", "ignore") {
+		return
+	}
+	p := c.profile
+	r := &rule{name: cmp.Or(c.scalar(n.get("name")), fmt.Sprintf("rule %d", len(p.rules)+1)), line: n.line}
+	if i := slices.IndexFunc(p.rules, func(other *rule) bool { return other.name == r.name }); i >= 0 {
+		c.fail(n.line, "the rule on line %d is called %q too; rename one", p.rules[i].line, r.name)
+	}
+	if last := len(p.rules) - 1; last >= 0 && p.rules[last].matchesAll() {
+		c.fail(n.line, "this rule is never tried, as the one on line %d takes every line; give that one a condition, or move it last", p.rules[last].line)
+	}
+	if r.pattern = c.pattern(n.get("match"), in.groups); r.pattern != nil {
+		in.groups = slices.Concat(in.groups, r.pattern.groups)
+	}
+	if at := n.get("at"); at != nil {
+		if p.text {
+			c.fail(at.line, "`at` is for JSON logs; use `match` on text")
+		}
+		in.root = c.place(c.scalar(at), at.line, in)
+	}
+	r.at, r.groups = in.root, in.groups
+	r.conditions = c.conditions(n.get("when"), in)
+	r.guard = c.program(n.get("if"))
+	r.common = c.common(n.get("common"), in, common)
+	c.action(r, n, in)
+	p.rules = append(p.rules, r)
+}
+
+func (c *compiler) action(r *rule, n *node, in scope) {
+	emit, jq, ignore := n.get("emit"), n.get("jq"), n.get("ignore")
+	if len(slices.DeleteFunc([]*node{emit, jq, ignore}, func(given *node) bool { return given == nil })) != 1 {
+		c.fail(n.line, "a rule needs exactly one of `emit`, `jq` and `ignore: true`")
+	}
+	c.flag(ignore)
+	r.program = c.program(jq)
+	if emit == nil {
+		return
+	}
+	for _, event := range emit.oneOrMany() {
+		r.templates = append(r.templates, c.template(event, in, r.common))
+	}
+	if len(r.templates) == 0 {
+		c.fail(emit.line, "`emit` lists no event; write `ignore: true` for noise")
+	}
+}
+
+func (r *rule) matchesAll() bool {
+	return r.pattern == nil && r.at.parent == nil && len(r.conditions) == 0 && r.guard == nil
+}
+
+// pattern is a regular expression whose named groups are places.
+type pattern struct {
+	regexp  *regexp.Regexp
+	groups  []*place
+	byIndex []*place // by submatch; nil where a group has no name
+}
+
+func (c *compiler) pattern(n *node, taken []*place) *pattern {
+	if n == nil {
+		return nil
+	}
+	if !c.profile.text {
+		c.fail(n.line, "`%s` is for text logs; add `format: text` at the top, or use `when`", n.key)
+	}
+	compiled, err := regexp.Compile(strings.TrimSuffix(c.scalar(n), "\n"))
+	if err != nil {
+		c.fail(n.line, "%v; use Go's RE2 syntax, in 'single quotes', with \\ before a literal bracket", err)
+		return nil
+	}
+	p := &pattern{regexp: compiled, byIndex: make([]*place, compiled.NumSubexp()+1)}
+	for i, name := range compiled.SubexpNames() {
+		if name == "" {
+			continue
+		}
+		if findPlace(taken, name) != nil {
+			c.fail(n.line, "the prefix has a group %q too; rename one", name)
+		}
+		if p.byIndex[i] = findPlace(p.groups, name); p.byIndex[i] == nil {
+			p.byIndex[i] = c.newPlace(nil, name)
+			p.groups = append(p.groups, p.byIndex[i])
+		}
+	}
+	return p
+}

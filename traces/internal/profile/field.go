@@ -1,0 +1,238 @@
+package profile
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+)
+
+// field says where one value of an event comes from: a constant, a place, the
+// file's name, or an array of parts.
+type field struct {
+	path     string // as written, for errors
+	constant string // JSON
+	place    *place
+	parts    []*field
+
+	as       conversion
+	nullable bool   // null means noBallot, not an absent value
+	fallback string // JSON, for an absent value
+	none     string // the spelling of the log's own noBallot
+	hasNone  bool
+	optional bool
+}
+
+type conversion int
+
+const (
+	asIs conversion = iota
+	asOrdered
+	asTime
+	asInteger
+	asText
+	asJSON
+)
+
+var conversions = map[string]conversion{"integer": asInteger, "text": asText, "json": asJSON}
+
+// field compiles the value of the event field name.
+func (c *compiler) field(n *node, name string, in scope) *field {
+	f := c.source(n, name, in)
+	f.nullable = mayLackBallot(name)
+	if f.nullable && f.constant == "null" {
+		f.constant = noBallot
+	}
+	if f.nullable && f.fallback == "null" {
+		f.fallback = noBallot
+	}
+	if f.hasNone && !f.nullable {
+		c.fail(n.line, "`none` is for mbal, maxVBal and maxBal; to skip lines by a value, use `when`")
+	}
+	if f.optional && !slices.Contains([]string{"node", "ts", "maxBal", "maxVBal", "maxVVal"}, name) {
+		c.fail(n.line, "%s cannot be optional, as a line without it would mean something else; give it a default", name)
+	}
+	return f
+}
+
+func (c *compiler) source(n *node, name string, in scope) *field {
+	f := &field{path: n.text}
+	switch {
+	case n.kind == mapNode:
+		return c.options(n, name, in)
+	case n.kind == literalNode:
+		f.constant = n.text
+	case n.kind == listNode && len(n.items) == 0:
+		f.constant = "[]"
+	case n.kind == listNode:
+		for _, item := range n.items {
+			part := c.source(item, name, in)
+			if part.hasNone || part.optional {
+				c.fail(item.line, "`none` and `optional` go on the whole array: {from: [a, b], none: [0, 0]}")
+			}
+			f.parts = append(f.parts, part)
+		}
+	case n.text != filePath:
+		f.place = c.place(n.text, n.line, in)
+	}
+	switch {
+	case isOrdered(name):
+		f.as = asOrdered
+	case name == "ts":
+		f.as = asTime
+	case name == "primed" && c.profile.text:
+		f.as = asJSON
+	}
+	return f
+}
+
+func (c *compiler) options(n *node, name string, in scope) *field {
+	from, constant := n.get("from"), n.get("value")
+	known := c.mapping(n, "a field", "from", "default", "none", "as", "optional", "value")
+	if constant != nil && len(n.items) == 1 {
+		return &field{constant: constant.json()}
+	}
+	if !known || constant != nil || from == nil || from.kind == mapNode {
+		c.fail(n.line, "a field takes either `from: PATH` with its options, or `value: CONSTANT` alone")
+		return &field{}
+	}
+	f := c.source(from, name, in)
+	if fallback := n.get("default"); fallback != nil {
+		f.fallback = fallback.json()
+	}
+	if none := n.get("none"); none != nil {
+		f.none, f.hasNone = value{jsonValue, none.json()}.spelling(), true
+	}
+	f.optional = c.flag(n.get("optional"))
+	if as := n.get("as"); as != nil {
+		if f.as, known = conversions[as.text]; !known || from.kind != stringNode {
+			c.fail(as.line, "`as` takes integer, text or json, and goes with a single path")
+		}
+	}
+	return f
+}
+
+// append appends the field's value. If the line has none and there is no
+// default, it appends nothing and returns the field or part that is missing.
+func (f *field) append(m *Mapper, dst []byte) (extended []byte, missing *field, err error) {
+	start := len(dst)
+	switch {
+	case f.constant != "":
+		return append(dst, f.constant...), nil, nil
+	case f.parts != nil:
+		dst, missing, err = f.appendParts(m, dst)
+	default:
+		dst, missing, err = f.appendFound(m, dst)
+	}
+	if err != nil {
+		return dst, nil, err
+	}
+	if missing != nil {
+		if dst = append(dst[:start], f.fallback...); f.fallback == "" {
+			return dst, missing, nil
+		}
+	}
+	if f.hasNone && (value{jsonValue, string(dst[start:])}).spelling() == f.none {
+		dst = append(dst[:start], noBallot...)
+	}
+	return dst, nil, nil
+}
+
+// appendParts takes an array for missing only if all its parts are.
+func (f *field) appendParts(m *Mapper, dst []byte) (extended []byte, missing *field, err error) {
+	found, separator := false, byte('[')
+	for _, part := range f.parts {
+		var lacking *field
+		if dst, lacking, err = part.append(m, append(dst, separator)); err != nil {
+			return dst, nil, err
+		}
+		if separator = ','; missing == nil {
+			missing = lacking
+		}
+		found = found || lacking == nil && part.constant == ""
+	}
+	if missing != nil && found {
+		return dst, nil, missing.missingError("this part of the array")
+	}
+	return append(dst, ']'), missing, nil
+}
+
+func (f *field) appendFound(m *Mapper, dst []byte) (extended []byte, missing *field, err error) {
+	v := value{textValue, m.file}
+	if f.place != nil {
+		v = m.lookup(f.place)
+	}
+	if v.isNull() && f.nullable {
+		return append(dst, noBallot...), nil, nil
+	}
+	if v.kind == absent || v.isNull() {
+		return dst, f, nil
+	}
+	if f.hasNone && v.kind == textValue && v.text == f.none { // before `as`, which may refuse a word like nil
+		return append(dst, noBallot...), nil, nil
+	}
+	dst, err = f.as.append(dst, v)
+	return dst, nil, err
+}
+
+func (f *field) missingError(what string) error {
+	return fmt.Errorf("the line has nothing at %q for %s; mend the path, or give a default: {from: %s, default: ...}", f.path, what, f.path)
+}
+
+func (as conversion) append(dst []byte, v value) ([]byte, error) {
+	switch as {
+	case asOrdered, asInteger:
+		if as == asOrdered && v.kind == jsonValue {
+			break
+		}
+		if extended, ok := appendInteger(dst, v.spelling()); ok {
+			return extended, nil
+		}
+		if as == asInteger {
+			return dst, fmt.Errorf("%.60q is not an integer; narrow the rule, or drop `as: integer`", v.spelling())
+		}
+	case asTime:
+		if v.kind == textValue || v.text[0] == '"' {
+			return appendTime(dst, v.spelling()), nil
+		}
+	case asText:
+		return appendString(dst, v.spelling()), nil
+	case asJSON:
+		text := strings.TrimSpace(v.spelling())
+		if !shallow(text) || !gjson.Valid(text) {
+			return dst, fmt.Errorf("%.60q is not JSON; narrow the rule, or take it `as: text`", text)
+		}
+		return appendCompact(dst, text), nil
+	}
+	if v.kind == textValue {
+		return appendString(dst, v.text), nil
+	}
+	return appendCompact(dst, v.text), nil
+}
+
+// shallow keeps gjson's recursive validation within the stack.
+func shallow(text string) bool { return strings.Count(text, "[")+strings.Count(text, "{") < 1<<20 }
+
+var loggerTime = regexp.MustCompile(`^(\d{4})[-/](\d\d)[-/](\d\d)[ T](\d\d:\d\d:\d\d)(?:[.,](\d+))? ?(?:Z|UTC|([-+]\d\d):?(\d\d))?$`)
+
+// appendTime writes the times that loggers print as the trace format has them:
+// a number, or RFC 3339. A time with no zone is taken for UTC.
+func appendTime(dst []byte, text string) []byte {
+	if len(text) >= 20 && text[10] == 'T' && text[19] != ',' && (text[len(text)-1] == 'Z' || text[len(text)-3] == ':') {
+		return appendString(dst, text)
+	}
+	t := loggerTime.FindStringSubmatch(text)
+	if t == nil {
+		if jsonNumber.MatchString(text) {
+			return append(dst, text...)
+		}
+		return appendString(dst, text)
+	}
+	fraction, zone := strings.TrimSuffix("."+t[5], "."), "Z"
+	if t[6] != "" {
+		zone = t[6] + ":" + t[7]
+	}
+	return appendString(dst, t[1]+"-"+t[2]+"-"+t[3]+"T"+t[4]+fraction+zone)
+}

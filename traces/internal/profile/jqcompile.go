@@ -1,0 +1,177 @@
+package profile
+
+import (
+	"errors"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/itchyny/gojq"
+)
+
+// outsideNames would make events depend on more than the log. gojq grants most
+// of them nothing unless asked, but a clear refusal beats an empty answer.
+var outsideNames = []string{
+	"env", "$ENV", "input", "inputs", "input_filename", "input_line_number", "debug", "stderr",
+	"modulemeta", "get_search_list", "now", "localtime", "strflocaltime", "halt", "halt_error",
+}
+
+// prelude puts the size check on the built-in functions that can double a value in one step.
+const prelude = `
+def _whole_add: add; def add: _whole_add | _bounded;
+def _whole_join($s): join($s); def join($s): _whole_join($s) | _bounded;
+def _whole_flatten: flatten; def flatten: _whole_flatten | _bounded;
+def _whole_tojson: tojson; def tojson: _whole_tojson | _bounded;
+.`
+
+// define compiles the jq functions that all rules share.
+func (c *compiler) define(n *node) {
+	shared, _ := gojq.Parse(prelude) // a constant, which every test of jq parses
+	c.definitions = shared.FuncDefs
+	if n == nil {
+		return
+	}
+	query := c.parseQuery(n, c.scalar(n)+"\n.")
+	if query == nil {
+		return
+	}
+	if query.Term == nil || query.Term.Type != gojq.TermTypeIdentity || len(query.Term.SuffixList) > 0 {
+		c.fail(n.line, "`define` holds only definitions, each as in `def name: body;`")
+	}
+	c.compileQuery(n, query)
+	c.definitions = append(c.definitions, query.FuncDefs...)
+}
+
+// program compiles jq source, or returns nil for nil.
+func (c *compiler) program(n *node) *gojq.Code {
+	if n == nil {
+		return nil
+	}
+	if query := c.parseQuery(n, c.scalar(n)); query != nil {
+		return c.compileQuery(n, query)
+	}
+	return nil
+}
+
+func (c *compiler) parseQuery(n *node, source string) *gojq.Query {
+	query, err := gojq.Parse(source)
+	if err != nil {
+		offset := 0
+		if syntax, ok := errors.AsType[*gojq.ParseError](err); ok {
+			offset = syntax.Offset - 1
+		}
+		c.fail(n.lineAt(offset), "jq: %v; check the brackets, and that each `if` has its `end` and each `def` its semicolon", err)
+		return nil
+	}
+	if query.Meta != nil || len(query.Imports) > 0 {
+		c.fail(n.textLine, "jq: a profile cannot load modules; put shared functions under `define`")
+		return nil
+	}
+	if query.Term == nil && query.Left == nil {
+		c.fail(n.textLine, "jq: the program has no expression; add one after any definitions")
+		return nil
+	}
+	walk(reflect.ValueOf(query), func(part any) {
+		if name := nameIn(part); slices.Contains(outsideNames, name) {
+			c.fail(n.lineOf(name), "jq: a profile cannot use %s; it sees only the line, $file and $memory", name)
+		} else if name == "$memory" && c.profile.owner == nil {
+			c.fail(n.lineOf(name), "jq: $memory needs to know whose it is; add `memory: PATH` at the top, with the path of the node")
+		}
+		boundGrowth(part)
+	})
+	return query
+}
+
+var undefinedName = regexp.MustCompile(`not defined: (\$?\w+)`)
+
+func (c *compiler) compileQuery(n *node, query *gojq.Query) *gojq.Code {
+	whole := *query
+	whole.FuncDefs = slices.Concat(c.definitions, query.FuncDefs)
+	code, err := gojq.Compile(&whole,
+		gojq.WithVariables([]string{"$file", "$memory"}),
+		gojq.WithFunction("_bounded", 0, 0, bounded),
+		gojq.WithFunction("frombytes", 0, 0, fromBytes))
+	if err != nil {
+		line := n.textLine
+		if name := undefinedName.FindStringSubmatch(err.Error()); name != nil {
+			line = n.lineOf(name[1])
+		}
+		c.fail(line, "jq: %v; check the spelling, and write a field as .name and a string in \"double quotes\"", err)
+	}
+	return code
+}
+
+// lineAt is the line of the profile that holds a byte of the node's text.
+func (n *node) lineAt(offset int) int {
+	text := strings.TrimRight(n.text, "\n")
+	return n.textLine + strings.Count(text[:min(max(offset, 0), len(text))], "\n")
+}
+
+// lineOf is the line where a jq name is first used, not as a field or in a comment.
+func (n *node) lineOf(name string) int {
+	use := regexp.MustCompile(`(?m)^(?:[^#\n]*[^\w.$#"\n])?` + regexp.QuoteMeta(name) + `\b`).FindStringIndex(n.text)
+	if use == nil {
+		return n.textLine
+	}
+	return n.lineAt(use[0])
+}
+
+// walk visits every node of a gojq syntax tree, children first. gojq has no
+// walker, and reflection also reaches the kinds of node that it may add.
+func walk(v reflect.Value, visit func(part any)) {
+	switch v.Kind() {
+	case reflect.Pointer:
+		if !v.IsNil() {
+			walk(v.Elem(), visit)
+			visit(v.Interface())
+		}
+	case reflect.Struct:
+		for i := range v.NumField() {
+			walk(v.Field(i), visit)
+		}
+	case reflect.Slice:
+		for i := range v.Len() {
+			walk(v.Index(i), visit)
+		}
+	}
+}
+
+// nameIn returns the function or variable that a node of the tree uses, if any.
+func nameIn(part any) string {
+	switch part := part.(type) {
+	case *gojq.Func:
+		return part.Name
+	case *gojq.ObjectKeyVal:
+		if strings.HasPrefix(part.Key, "$") {
+			return part.Key
+		}
+	}
+	return ""
+}
+
+// boundGrowth checks the size of what + and * and interpolation make. A loop
+// that doubles a value would fill the memory long before it ran out of steps.
+func boundGrowth(part any) {
+	switch part := part.(type) {
+	case *gojq.Query:
+		switch part.Op {
+		case gojq.OpAdd, gojq.OpMul:
+			checked := checkSize(&gojq.Query{Left: part.Left, Op: part.Op, Right: part.Right})
+			part.Left, part.Op, part.Right = checked.Left, checked.Op, checked.Right
+		case gojq.OpUpdateAdd, gojq.OpUpdateMul:
+			part.Right = checkSize(part.Right)
+		}
+	case *gojq.String:
+		for _, piece := range part.Queries {
+			if piece.Term != nil && piece.Term.Query != nil {
+				piece.Term.Query = checkSize(piece.Term.Query)
+			}
+		}
+	}
+}
+
+func checkSize(query *gojq.Query) *gojq.Query {
+	check := &gojq.Term{Type: gojq.TermTypeFunc, Func: &gojq.Func{Name: "_bounded"}}
+	return &gojq.Query{Left: query, Op: gojq.OpPipe, Right: &gojq.Query{Term: check}}
+}

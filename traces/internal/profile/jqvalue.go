@@ -1,0 +1,122 @@
+package profile
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"math/big"
+	"slices"
+	"strconv"
+
+	"github.com/itchyny/gojq"
+)
+
+// decode turns valid JSON into gojq's values. Numbers never pass through a
+// float, and strings alias raw.
+func decode(raw string, depth int) (v any, err error) {
+	if depth > maxDepth {
+		return nil, errTooDeep
+	}
+	switch raw[0] {
+	case '"':
+		return unquote(raw), nil
+	case 't', 'f':
+		return raw[0] == 't', nil
+	case 'n':
+		return nil, nil
+	case '[':
+		array := []any{}
+		for element := range elements(raw) {
+			if v, err = decode(element, depth+1); err != nil {
+				return nil, err
+			}
+			array = append(array, v)
+		}
+		return array, nil
+	case '{':
+		object := map[string]any{}
+		for key, member := range members(raw) {
+			if _, repeated := object[key]; repeated {
+				continue
+			}
+			if object[key], err = decode(member, depth+1); err != nil {
+				return nil, err
+			}
+		}
+		return object, nil
+	}
+	if small, err := strconv.Atoi(raw); err == nil {
+		return small, nil
+	}
+	return json.Number(raw), nil
+}
+
+// appendValue writes one of gojq's values as JSON. It gives up once dst is
+// longer than limit, since a value that shares its parts can be vast.
+func appendValue(dst []byte, v any, depth, limit int) (_ []byte, err error) {
+	if depth > maxDepth {
+		return dst, errTooDeep
+	}
+	if len(dst) > limit {
+		return dst, errTooLarge
+	}
+	switch v := v.(type) {
+	case bool:
+		return strconv.AppendBool(dst, v), nil
+	case int:
+		return strconv.AppendInt(dst, int64(v), 10), nil
+	case *big.Int:
+		return v.Append(dst, 10), nil
+	case json.Number:
+		return append(dst, v...), nil
+	case float64:
+		if math.IsNaN(v) || math.Abs(v) >= 1<<53 {
+			return dst, fmt.Errorf("%v is a float, too large to be exact; keep to + - * %% and exact division, without floor or pow", v)
+		}
+		return strconv.AppendFloat(dst, v, 'f', -1, 64), nil
+	case string:
+		return appendString(dst, v), nil
+	case []any:
+		dst = append(dst, '[')
+		for i := 0; i < len(v) && err == nil; i++ {
+			dst, err = appendValue(appendComma(dst, i), v[i], depth+1, limit)
+		}
+		return append(dst, ']'), err
+	case map[string]any:
+		dst = append(dst, '{')
+		keys := slices.Sorted(maps.Keys(v))
+		for i := 0; i < len(keys) && err == nil; i++ {
+			dst = append(appendString(appendComma(dst, i), keys[i]), ':')
+			dst, err = appendValue(dst, v[keys[i]], depth+1, limit)
+		}
+		return append(dst, '}'), err
+	}
+	return append(dst, "null"...), nil
+}
+
+func appendComma(dst []byte, index int) []byte {
+	if index > 0 {
+		return append(dst, ',')
+	}
+	return dst
+}
+
+// fromBytes is the jq function that spells an array of bytes as a string.
+// Java's signed bytes will do too.
+func fromBytes(v any, _ []any) any {
+	array, ok := v.([]any)
+	if !ok {
+		return errors.New("frombytes needs an array of bytes, not " + gojq.Preview(v))
+	}
+	text := make([]byte, len(array))
+	for i, element := range array {
+		b, ok := element.(int)
+		if !ok || b < math.MinInt8 || b > math.MaxUint8 {
+			return errors.New("frombytes needs integers from -128 to 255, not " + gojq.Preview(element))
+		}
+		text[i] = byte(b)
+	}
+	return string(text)
+}

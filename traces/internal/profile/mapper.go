@@ -1,0 +1,102 @@
+package profile
+
+import (
+	"path/filepath"
+	"strings"
+	"unicode"
+)
+
+// Mapper applies a profile to the lines of one file. It is not safe for concurrent use.
+type Mapper struct {
+	profile *Profile
+	file    string // what filePath stands for
+	lines   uint64 // calls of Map so far
+	cells   []cell
+	jq      jqState
+}
+
+// NewMapper returns a Mapper for the log with that file name.
+func (p *Profile) NewMapper(file string) *Mapper {
+	return &Mapper{profile: p, file: stem(file), cells: make([]cell, p.cells)}
+}
+
+// stem drops a file's folder and extensions. An extension starts with a letter,
+// so that 10.0.0.1.log.gz is the log of 10.0.0.1.
+func stem(file string) string {
+	name := filepath.Base(file)
+	for {
+		dot := strings.LastIndexByte(name, '.')
+		if dot <= 0 || dot == len(name)-1 || !unicode.IsLetter(rune(name[dot+1])) {
+			return name
+		}
+		name = name[:dot]
+	}
+}
+
+// Map appends the events of one record to dst, as compact JSON that ends in a
+// newline each, and returns the first rule that matched, or -1. The record is a
+// line of text or a valid JSON object, as Profile.Text says, and is not kept.
+// After an error, dst is as it was and rule is the one that failed.
+func (m *Mapper) Map(dst []byte, record string) (events []byte, rule int, err error) {
+	m.lines++
+	m.jq.recordBytes = len(record)
+	if prefix := m.profile.prefix; prefix != nil {
+		var ok bool
+		if record, ok = m.capture(prefix, record); !ok {
+			return dst, -1, nil
+		}
+	}
+	if !m.profile.text {
+		if record = strings.TrimSpace(record); record == "" {
+			return dst, -1, nil
+		}
+	}
+	// The whole record is the first place that the compiler makes.
+	m.cells[0].value, m.cells[0].found = value{jsonValue, record}, m.lines
+	for i, r := range m.profile.rules {
+		matched, err := r.matches(m, record)
+		if err != nil {
+			return dst, i, err
+		}
+		if !matched {
+			continue
+		}
+		if events, err = r.append(m, dst); err != nil {
+			return dst, i, err
+		}
+		return events, i, nil
+	}
+	return dst, -1, nil
+}
+
+func (r *rule) matches(m *Mapper, record string) (bool, error) {
+	if r.pattern != nil {
+		if _, ok := m.capture(r.pattern, record); !ok {
+			return false, nil
+		}
+	}
+	if r.at.parent != nil {
+		if v := m.lookup(r.at); v.kind == absent || v.isNull() {
+			return false, nil
+		}
+	}
+	for i := range r.conditions {
+		if !r.conditions[i].holds(m) {
+			return false, nil
+		}
+	}
+	if r.guard != nil {
+		return m.test(r)
+	}
+	return true, nil
+}
+
+func (r *rule) append(m *Mapper, dst []byte) (events []byte, err error) {
+	if r.program != nil {
+		return m.compute(r, dst)
+	}
+	for i := 0; i < len(r.templates) && err == nil; i++ {
+		dst, err = r.templates[i].append(m, dst)
+	}
+	return dst, err
+}

@@ -1,0 +1,192 @@
+package profile
+
+import (
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/goccy/go-yaml"
+	"github.com/goccy/go-yaml/ast"
+	"github.com/goccy/go-yaml/lexer"
+	"github.com/goccy/go-yaml/parser"
+	"github.com/goccy/go-yaml/token"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// maxNesting bounds YAML's nesting, on which its parser spends quadratic time.
+const maxNesting = 32
+
+const quotingAdvice = "check the indentation, and put a regexp, a jq program or a path with symbols in 'single quotes'"
+
+type nodeKind int
+
+const (
+	stringNode  nodeKind = iota
+	literalNode          // a number, true, false or null, spelt as in JSON
+	listNode
+	mapNode
+)
+
+// node is a YAML value with its place. Numbers keep their spelling, so none is rounded.
+type node struct {
+	kind     nodeKind
+	text     string
+	key      string // under which its parent holds it
+	line     int    // of its key, if it has one
+	textLine int    // where text starts, which for a block is below the key
+	items    []*node
+}
+
+var jsonNumber = regexp.MustCompile(`^-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?$`)
+
+// get returns the value of a key, or nil.
+func (n *node) get(key string) *node {
+	if i := slices.IndexFunc(n.items, func(item *node) bool { return item.key == key }); i >= 0 && n.kind == mapNode {
+		return n.items[i]
+	}
+	return nil
+}
+
+// oneOrMany returns the items of a list, or else the node alone.
+func (n *node) oneOrMany() []*node {
+	if n.kind == listNode {
+		return n.items
+	}
+	return []*node{n}
+}
+
+func (n *node) json() string {
+	switch n.kind {
+	case stringNode:
+		return string(appendString(nil, n.text))
+	case literalNode:
+		return n.text
+	}
+	parts := make([]string, len(n.items))
+	for i, item := range n.items {
+		parts[i] = item.json()
+		if n.kind == mapNode {
+			parts[i] = string(appendString(nil, item.key)) + ":" + parts[i]
+		}
+	}
+	if n.kind == mapNode {
+		return "{" + strings.Join(parts, ",") + "}"
+	}
+	return "[" + strings.Join(parts, ",") + "]"
+}
+
+// readYAML returns the document, or nil after a failure.
+func (c *compiler) readYAML(source []byte) (root *node) {
+	if len(source) > maxSourceBytes {
+		c.fail(0, "a profile may have at most %d KiB; is this the log, not the profile?", maxSourceBytes>>10)
+		return nil
+	}
+	defer func() {
+		if recover() != nil { // the YAML parser panics on some malformed input
+			c.fail(1, "not valid YAML; %s", quotingAdvice)
+			root = nil
+		}
+	}()
+	tokens := lexer.Tokenize(cleanText(source))
+	if c.checkTokens(tokens); c.problem != nil {
+		return nil
+	}
+	file, err := parser.Parse(tokens, 0)
+	if err != nil {
+		line, message := 1, err.Error()
+		if syntax, ok := errors.AsType[yaml.Error](err); ok && syntax.GetToken() != nil {
+			line, message = syntax.GetToken().Position.Line, syntax.GetMessage()
+		}
+		c.fail(line, "not valid YAML: %s; %s", message, quotingAdvice)
+		return nil
+	}
+	for _, document := range file.Docs {
+		if _, directive := document.Body.(*ast.DirectiveNode); directive || document.Body == nil {
+			continue
+		}
+		next := c.convert(document.Body)
+		if root != nil {
+			c.fail(next.line, "a profile is one YAML document; remove the --- above")
+		}
+		root = next
+	}
+	if root == nil {
+		c.fail(1, "the profile is empty; `paxtrace profile cocagne` prints one to start from")
+	}
+	if c.problem != nil {
+		return nil
+	}
+	return root
+}
+
+// cleanText undoes what editors do on saving: a byte-order mark, UTF-16 and CRLF.
+func cleanText(source []byte) string {
+	unmarked := unicode.UTF8
+	switch {
+	case len(source) > 1 && source[0] == 0:
+		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case len(source) > 1 && source[1] == 0:
+		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	}
+	// These decoders replace what they cannot read, and never fail.
+	text, _, _ := transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), source)
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(text))
+}
+
+func (c *compiler) checkTokens(tokens token.Tokens) {
+	brackets, dashes, line := 0, 0, 0
+	for _, t := range tokens {
+		if t.Position.Line != line {
+			dashes, line = 0, t.Position.Line
+		}
+		switch t.Type {
+		case token.SequenceStartType, token.MappingStartType:
+			brackets++
+		case token.SequenceEndType, token.MappingEndType:
+			brackets = max(brackets-1, 0)
+		case token.SequenceEntryType:
+			dashes++
+		case token.AnchorType, token.AliasType, token.TagType, token.MergeKeyType, token.MappingKeyType:
+			c.fail(line, "profiles have no YAML anchors, aliases, tags or complex keys; share fields with `common`, or put %q in 'single quotes'", t.Value)
+		}
+		if brackets+dashes > maxNesting {
+			c.fail(line, "nested more than %d deep; close the brackets", maxNesting)
+			return
+		}
+	}
+}
+
+func (c *compiler) convert(from ast.Node) *node {
+	t := from.GetToken()
+	n := &node{text: t.Value, line: t.Position.Line, textLine: t.Position.Line}
+	switch from := from.(type) {
+	case *ast.MappingNode:
+		n.kind, n.text = mapNode, ""
+		for _, pair := range from.Values {
+			key, item := pair.Key.GetToken(), c.convert(pair.Value)
+			item.key, item.line = key.Value, key.Position.Line
+			if n.get(item.key) != nil {
+				c.fail(item.line, "%q is given twice; remove one", item.key)
+			}
+			n.items = append(n.items, item)
+		}
+	case *ast.SequenceNode:
+		n.kind, n.text = listNode, ""
+		for _, item := range from.Values {
+			n.items = append(n.items, c.convert(item))
+		}
+	case *ast.LiteralNode:
+		n.text, n.textLine = from.Value.Value, n.line+1
+	case *ast.NullNode:
+		n.kind, n.text = literalNode, "null"
+	case *ast.BoolNode:
+		n.kind, n.text = literalNode, strings.ToLower(t.Value)
+	default:
+		if t.Type != token.SingleQuoteType && t.Type != token.DoubleQuoteType && jsonNumber.MatchString(n.text) {
+			n.kind = literalNode
+		}
+	}
+	return n
+}
