@@ -5,54 +5,46 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/paxtrace/paxtrace/refine/report/internal/layout"
 )
 
-// fact is one topic of what was read and what it exercised, in words.
-type fact struct {
-	Topic string   `json:"topic"`
-	Lines []string `json:"lines"`
-}
-
-// facts is the coverage section that every format but JSON carries.
-func (t Trace) facts() []fact {
-	facts := []fact{{"input", t.Input.lines()}}
-	if profile := t.Input.Profile; profile != nil {
-		facts = append(facts, fact{"profile", profile.lines(t)})
-	}
-	if len(t.Levels) > 0 {
-		facts = append(facts, fact{"steps", t.stepLines()}, fact{"coverage", t.Coverage.lines()})
-	}
-	return slices.DeleteFunc(facts, func(f fact) bool { return len(f.Lines) == 0 })
-}
-
-func factLines(facts []fact) []string {
+// facts writes what was read, and how much of the protocol it exercised.
+func (p *page) facts(t Trace) {
 	var rows [][]string
-	for _, f := range facts {
-		topic := f.Topic
-		for _, line := range f.Lines {
+	add := func(topic string, lines []string) {
+		for _, line := range lines {
 			rows = append(rows, []string{topic, line})
 			topic = ""
 		}
 	}
-	return aligned("", rows)
+	add("input", t.Input.lines())
+	if profile := t.Input.Profile; profile != nil {
+		add("profile", profile.lines(t))
+	}
+	if len(t.Levels) > 0 {
+		add("steps", t.stepLines())
+		add("coverage", t.Coverage.lines())
+	}
+	p.Add(layout.Plain, layout.Columns("", rows)...)
 }
 
 func (in Input) lines() []string {
 	if in.States > 0 {
-		return []string{plural(in.States, "state")}
+		return []string{layout.Count(in.States, "state")}
 	}
 	if in.Lines == 0 && in.Events == 0 {
 		return nil
 	}
-	read := plural(in.Events, "event")
+	read := layout.Count(in.Events, "event")
 	if in.Lines > 0 {
-		read += " in " + plural(in.Lines, "line")
+		read += " in " + layout.Count(in.Lines, "line")
 	}
 	if in.Skipped > 0 {
-		read += "; skipped " + plural(in.Skipped, "line") + " with no JSON"
+		read += "; skipped " + layout.Count(in.Skipped, "line") + " with no JSON"
 	}
 	if len(in.Ignored) > 0 {
-		return []string{read, "ignored types: " + tallied(in.Ignored)}
+		return []string{read, "ignored types: " + layout.Tally(in.Ignored)}
 	}
 	return []string{read}
 }
@@ -60,14 +52,14 @@ func (in Input) lines() []string {
 func (p Profile) lines(t Trace) []string {
 	matches := make([]string, len(p.Rules))
 	for i, rule := range p.Rules {
-		matches[i] = fmt.Sprintf("%s %d", cut(rule.Rule, nameWidth), rule.Lines)
+		matches[i] = fmt.Sprintf("%s %d", layout.Name(rule.Rule), rule.Lines)
 	}
 	lines := []string{p.Name + ", lines by rule: " + strings.Join(matches, ", ")}
 	if p.Unmatched > 0 {
-		lines = append(lines, plural(p.Unmatched, "line")+" matched no rule")
+		lines = append(lines, layout.Count(p.Unmatched, "line")+" matched no rule")
 	}
 	for _, sample := range p.Sample {
-		lines = append(lines, "  "+t.where(sample.Place)+": "+cut(sample.Text, quoteWidth/2))
+		lines = append(lines, "  "+t.where(sample.Place)+": "+layout.Quote(sample.Text))
 	}
 	return lines
 }
@@ -75,7 +67,7 @@ func (p Profile) lines(t Trace) []string {
 func (t Trace) stepLines() []string {
 	lines := make([]string, len(t.Levels))
 	for i, level := range t.Levels {
-		lines[i] = level.Spec + ": " + strings.TrimPrefix(tallied(level.Steps)+"; "+plural(level.Stutters, "stutter"), "; ")
+		lines[i] = level.Spec + ": " + layout.Join("; ", layout.Tally(level.Steps), layout.Count(level.Stutters, "stutter"))
 	}
 	return lines
 }
@@ -87,22 +79,22 @@ var neverCameUp = map[string]string{
 }
 
 func (c Coverage) lines() []string {
-	size := fmt.Sprintf("%d of %s chosen, %s", c.SlotsChosen, plural(c.Slots, "slot"), plural(c.Ballots, "ballot"))
+	size := fmt.Sprintf("%d of %s chosen, %s", c.SlotsChosen, layout.Count(c.Slots, "slot"), layout.Count(c.Ballots, "ballot"))
 	if len(c.Inferred) > 0 {
-		size += "; inferred steps: " + tallied(c.Inferred)
+		size += "; inferred steps: " + layout.Tally(c.Inferred)
 	}
 	lines := []string{size}
 	if c.UnloggedPromises > 0 {
-		lines = append(lines, plural(c.UnloggedPromises, "promise")+" logged no report, and the sender's true state was assumed")
+		lines = append(lines, layout.Count(c.UnloggedPromises, "promise")+" logged no report, and the sender's true state was assumed")
 	}
 	seen := maps.Clone(c.Cases)
 	maps.DeleteFunc(seen, func(_ string, count int) bool { return count == 0 })
 	if len(seen) > 0 {
-		lines = append(lines, "hard cases: "+tallied(seen))
+		lines = append(lines, "hard cases: "+layout.Tally(seen))
 	}
 	for _, name := range slices.Sorted(maps.Keys(c.Cases)) {
 		if c.Cases[name] == 0 {
-			lines = append(lines, strings.TrimSuffix(name+" never came up: "+neverCameUp[name], ": "))
+			lines = append(lines, layout.Join(": ", name+" never came up", neverCameUp[name]))
 		}
 	}
 	return lines

@@ -4,8 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/paxtrace/paxtrace/refine/report/internal/layout"
 )
 
 // finding is one rule that one level saw broken: the unit of every format.
@@ -41,13 +42,17 @@ func (t Trace) findings(of func(Level) []finding) []finding {
 	return found
 }
 
+func (t Trace) allFindings() []finding {
+	return slices.Concat(t.findings(Level.broken), t.findings(Level.waived))
+}
+
 // String gives the headline and, on a second line, the sentence.
 func (v Violation) String() string {
-	return written(func(p *page) { p.add(plain, v.headline("rule "+v.Rule), "  "+v.Message) })
+	return written(func(p *page) { p.Add(layout.Plain, v.headline("rule "+v.Rule), "  "+v.Message) })
 }
 
 func (v Violation) headline(rule string) string {
-	return fmt.Sprintf("%s: slot %s: %s", v.Place, cut(string(v.Slot), nameWidth), v.breach(rule))
+	return layout.Join(": ", v.Place.String(), "slot "+layout.Name(string(v.Slot)), v.breach(rule))
 }
 
 func (v Violation) breach(rule string) string {
@@ -77,17 +82,17 @@ func (f finding) repeats(t Trace) string {
 		return ""
 	}
 	if f.waived {
-		return "and " + plural(more, "more step")
+		return "The same rule is broken by " + layout.Count(more, "more step") + "."
 	}
 	var others []string
 	for _, v := range f.level.Violations {
 		if v.Rule == f.Rule && v.Slot != f.First.Slot && len(others) < otherSlotsShown {
-			others = append(others, fmt.Sprintf("%s (%s)", cut(string(v.Slot), nameWidth), t.where(v.Place)))
+			others = append(others, fmt.Sprintf("%s (%s)", layout.Name(string(v.Slot)), t.where(v.Place)))
 		}
 	}
-	line := "and " + plural(more, "more slot")
+	line := "The same rule is broken in " + layout.Count(more, "more slot")
 	if len(others) == 0 {
-		return line
+		return line + "."
 	}
 	if len(others) < more {
 		others = append(others, "...")
@@ -95,89 +100,48 @@ func (f finding) repeats(t Trace) string {
 	return line + ": " + strings.Join(others, ", ")
 }
 
-// details is all that is known of a finding but its headline, as plain text.
-func (f finding) details(t Trace) string {
-	return strings.ReplaceAll(strings.TrimPrefix(written(func(p *page) { p.details(t, f) }), "  "), "\n  ", "\n")
+// entry is the finding as the text report would show it alone.
+func (f finding) entry(t Trace) string {
+	return written(func(p *page) { p.entry(t, f) })
 }
 
-func (p *page) details(t Trace, f finding) {
-	v := f.First
-	p.add(plain, "  "+v.Message)
-	if v.Inferred != "" {
-		p.add(plain, fmt.Sprintf("  This step is not in the log: the %q inference added it before this line.", v.Inferred))
+// severity is "error" if the finding fails the trace, and "warning" if not.
+// SARIF and GitHub Actions agree on both words.
+func (f finding) severity() string {
+	if f.waived || !f.level.Counts {
+		return "warning"
 	}
-	if v.Source != "" {
-		p.gap()
-		p.add(plain, "  > "+cut(v.Source, quoteWidth))
-	}
-	p.gap()
-	p.evidence(t, v.Evidence)
-	p.gap()
-	p.diff(f.level.Spec, v.Diff)
-	p.gap()
-	p.hint(v.Hint)
-	p.repeats(t, f)
+	return "error"
 }
 
-// echo adds a further level's refusal of the step that first has just shown,
-// with only what is new.
-func (p *page) echo(t Trace, f, first finding) {
-	v := f.First
-	p.add(bold, "  At the same line, "+v.breach(f.ruleName()))
-	if v.Message != first.First.Message {
-		p.add(plain, "  "+v.Message)
+// origin says where a step that the log lacks came from, or is empty.
+func (v Violation) origin() string {
+	if v.Inferred == "" {
+		return ""
 	}
-	p.evidence(t, slices.DeleteFunc(slices.Clone(v.Evidence), func(e Evidence) bool {
-		return slices.ContainsFunc(first.First.Evidence, func(shown Evidence) bool { return shown.Place == e.Place })
-	}))
-	if v.Hint != first.First.Hint {
-		p.hint(v.Hint)
-	}
-	p.repeats(t, f)
+	return fmt.Sprintf("This step is not in the log: the line implies it (inference %q).", v.Inferred)
 }
 
-func (p *page) repeats(t Trace, f finding) {
-	if line := f.repeats(t); line != "" {
-		p.add(plain, "  "+line)
+func (v Violation) advice() string {
+	if v.Hint == "" {
+		return ""
 	}
+	return "hint: " + v.Hint
 }
 
-func (p *page) hint(hint string) {
-	if hint != "" {
-		p.add(cyan, "  hint: "+hint)
-	}
+func (c Culprit) charge() string {
+	return fmt.Sprintf("acceptor %s first broke rule %s", layout.Name(c.Acceptor), c.Rule)
 }
 
-func (p *page) evidence(t Trace, steps []Evidence) {
-	digits := 0
-	for _, step := range steps {
-		digits = max(digits, len(strconv.Itoa(step.Line)))
+// where gives "line 12" or "state 12", with the file if the run has several.
+func (t Trace) where(p Place) string {
+	switch {
+	case len(t.Files) > 1 || p.File != t.File && p.File != "":
+		return p.String()
+	case p.State > 0:
+		return fmt.Sprintf("state %d", p.State)
+	case p.Line > 0:
+		return fmt.Sprintf("line %d", p.Line)
 	}
-	rows := make([][]string, len(steps))
-	for i, step := range steps {
-		rows[i] = []string{t.where(step.Place), step.Text, ""}
-		if number, isLine := strings.CutPrefix(rows[i][0], "line "); isLine {
-			rows[i][0] = fmt.Sprintf("%*s", digits, number)
-		}
-		if step.Note != "" {
-			rows[i][2] = "<- " + step.Note
-		}
-	}
-	p.add(plain, aligned("  ", rows)...)
-}
-
-func (p *page) diff(spec string, lines []string) {
-	if len(lines) > 0 {
-		p.add(plain, "  "+spec+" state, allowed (-) against logged (+):")
-	}
-	for _, line := range lines {
-		with := plain
-		switch {
-		case strings.HasPrefix(line, "-"):
-			with = green
-		case strings.HasPrefix(line, "+"):
-			with = red
-		}
-		p.add(with, "  "+line)
-	}
+	return ""
 }

@@ -3,6 +3,8 @@ package report
 import (
 	"fmt"
 	"io"
+
+	"github.com/paxtrace/paxtrace/refine/report/internal/escape"
 )
 
 // Format names a way to write a report.
@@ -40,7 +42,45 @@ func (r Report) Write(w io.Writer, f Format, s Style) error {
 	case Text:
 		return writeText(w, r, s)
 	case JSON:
-		return writeJSON(w, r.withoutNulls())
+		return escape.WriteJSON(w, r.forScripts())
+	case HTML:
+		return writeHTML(w, r, s)
+	case JUnit:
+		return writeJUnit(w, r)
+	case SARIF:
+		return escape.WriteJSON(w, r.sarif(s))
+	case GitHub:
+		return writeGitHub(w, r)
 	}
 	return fmt.Errorf("unknown report format %q: try one of %v", f, Formats())
+}
+
+// Printable makes text from a trace safe for one line of a terminal or a CI log.
+//
+// Line breaks, terminal escapes and other invisible characters are spelt as in
+// JSON (\n, \u001b, \u202e), and bytes that are not UTF-8 as \xff. One character
+// of whatever a CI runner would obey, a leading "::" or a "##[" anywhere, is
+// spelt out in the same way. Printing the result again changes nothing.
+func Printable(s string) string { return escape.Line(s) }
+
+// forScripts copies the report so that a script can trust each verdict, as the
+// other formats show it, and loop over every list.
+func (r Report) forScripts() Report {
+	r.Verdict = r.outcome()
+	r.Traces = append([]Trace{}, r.Traces...)
+	for i := range r.Traces {
+		trace := &r.Traces[i]
+		trace.Verdict = trace.outcome()
+		trace.Levels = append([]Level{}, trace.Levels...)
+		for j := range trace.Levels {
+			level := &trace.Levels[j]
+			if level.Violations == nil {
+				level.Violations = []Violation{}
+			}
+			if level.Steps == nil {
+				level.Steps = map[string]int{}
+			}
+		}
+	}
+	return r
 }

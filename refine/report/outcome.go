@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/paxtrace/paxtrace/refine/report/internal/layout"
 )
 
 // outcome is the verdict to show. Whatever is in doubt is no pass.
@@ -33,13 +35,52 @@ func (r Report) outcome() Verdict {
 	return Error
 }
 
-// outcomeOf is a level's verdict to show: in a trace that was not checked to
-// its end, a level that has not failed yet has none.
+// unexplained is true if the command went wrong in a way that no trace shows.
+func (r Report) unexplained() bool {
+	outcome := r.outcome()
+	return r.Error != nil || !slices.ContainsFunc(r.Traces, func(t Trace) bool { return t.outcome() == outcome })
+}
+
+// needsSummary is false when the one trace's verdict says it all.
+func (r Report) needsSummary() bool { return len(r.Traces) > 1 || r.unexplained() }
+
+// outcomeOf is a level's verdict to show: in a trace that has no verdict or was
+// not checked to its end, a level that has not failed has none either.
 func (t Trace) outcomeOf(level Level) Verdict {
-	if level.Verdict == Fail || level.Verdict == Pass && !t.Partial {
+	if level.Verdict == Fail || level.Verdict == Pass && !t.Partial && t.outcome() != Error {
 		return level.Verdict
 	}
 	return Error
+}
+
+// levelRow is a level's verdict, its first failing line, and what that means.
+type levelRow struct{ verdict, where, meaning string }
+
+func (t Trace) rowOf(level Level) levelRow {
+	row := levelRow{verdict: "pass", meaning: level.Meaning}
+	switch t.outcomeOf(level) {
+	case Fail:
+		row.verdict = "FAIL"
+	case Error:
+		row.verdict, row.meaning = "open", "no violation in what was checked"
+	}
+	if len(level.Broken) > 0 {
+		row.where = t.where(level.Broken[0].First.Place)
+	}
+	if !level.Counts {
+		row.meaning += " (not counted)"
+	}
+	return row
+}
+
+func (v Verdict) ink() layout.Ink {
+	switch v {
+	case Pass:
+		return layout.Green
+	case Fail:
+		return layout.Red
+	}
+	return layout.Yellow
 }
 
 func (v Verdict) label() string {
@@ -56,16 +97,19 @@ func (v Verdict) label() string {
 func (t Trace) title() string {
 	title := t.File
 	if len(t.Files) > 1 {
-		title += " and " + plural(len(t.Files)-1, "more log")
+		title += " and " + layout.Count(len(t.Files)-1, "more log")
 	}
 	if t.Shard != nil {
 		title += fmt.Sprintf(" (shard %d of %d only)", t.Shard.Index, t.Shard.Count)
 	}
-	return visible(title)
+	return Printable(title)
 }
 
 // conclusion is a trace's verdict in one line.
-func (t Trace) conclusion() string {
+func (t Trace) conclusion() string { return t.outcome().label() + ": " + t.result() }
+
+// result is the conclusion without its label.
+func (t Trace) result() string {
 	var failed, held, uncounted []string
 	for _, level := range t.Levels {
 		switch {
@@ -77,15 +121,15 @@ func (t Trace) conclusion() string {
 			held = append(held, level.Spec)
 		}
 	}
-	line := t.outcome().label() + ": " + t.title()
+	line := t.title()
 	switch {
 	case t.outcome() == Fail && len(failed) > 0:
-		line += " breaks " + listed(failed)
+		line += " breaks " + layout.List(failed)
 	case t.outcome() == Pass && len(held) > 0:
-		line += " keeps to " + listed(held)
+		line += " keeps to " + layout.List(held)
 	}
 	if len(uncounted) > 0 {
-		line += "; failed but not counted: " + listed(uncounted)
+		line += "; failed but not counted: " + layout.List(uncounted)
 	}
 	if t.Partial {
 		line += "; partial: the check stopped before the end"
@@ -94,9 +138,11 @@ func (t Trace) conclusion() string {
 }
 
 // conclusion is the verdict of the whole command in one line.
-func (r Report) conclusion() string {
+func (r Report) conclusion() string { return r.outcome().label() + ": " + r.result() }
+
+func (r Report) result() string {
 	if len(r.Traces) == 0 {
-		return Error.label() + ": nothing was checked"
+		return "nothing was checked"
 	}
 	tally := map[Verdict]int{}
 	for _, trace := range r.Traces {
@@ -106,5 +152,13 @@ func (r Report) conclusion() string {
 	if tally[Error] > 0 {
 		parts = append(parts, fmt.Sprintf("%d with no verdict", tally[Error]))
 	}
-	return fmt.Sprintf("%s: %s: %s", r.outcome().label(), plural(len(r.Traces), "trace"), strings.Join(parts, ", "))
+	return layout.Count(len(r.Traces), "trace") + ": " + strings.Join(parts, ", ")
+}
+
+// reason is the message of a problem, or empty if there is none.
+func reason(p *Problem) string {
+	if p == nil {
+		return ""
+	}
+	return Printable(p.Error())
 }

@@ -4,136 +4,194 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
+
+	"github.com/paxtrace/paxtrace/refine/report/internal/layout"
 )
 
+// page is the text report. The other formats embed parts of it.
+type page struct{ layout.Page }
+
+// written gives what write puts on a fresh page, without the last line break.
+func written(write func(*page)) string {
+	var p page
+	write(&p)
+	return strings.TrimSuffix(p.Render(false), "\n")
+}
+
 func writeText(w io.Writer, r Report, s Style) error {
-	p := page{color: s.Color}
+	var p page
 	for _, trace := range r.Traces {
-		p.gap()
+		p.Gap()
 		if len(r.Traces) > 1 {
-			p.add(bold, "== "+trace.title())
+			p.Add(layout.Bold, "== "+trace.title())
 		}
 		p.trace(trace)
 	}
-	if len(r.Traces) != 1 || r.Traces[0].outcome() != r.outcome() {
-		p.gap()
+	if r.needsSummary() {
+		p.Gap()
 		p.summary(r)
 	}
-	_, err := io.WriteString(w, p.String())
+	_, err := io.WriteString(w, p.Render(s.Color))
 	return err
 }
 
-// String gives the text report of the trace, without colour.
+// String gives the text report of the trace without colour, and then its error.
 func (t Trace) String() string {
 	var p page
 	p.trace(t)
-	return p.String()
+	p.Add(layout.Plain, reason(t.Error))
+	return p.Render(false)
 }
 
 func (p *page) summary(r Report) {
 	if len(r.Traces) > 1 {
-		p.add(bold, "== summary")
+		p.Add(layout.Bold, "== summary")
 		for _, trace := range r.Traces {
 			if trace.outcome() != Pass {
-				p.add(trace.outcome().ink(), trace.conclusion())
+				p.Add(trace.outcome().ink(), trace.conclusion())
 			}
 		}
 	}
-	p.add(bold+";"+r.outcome().ink(), r.conclusion())
+	p.Add(r.outcome().ink(), r.conclusion())
 }
 
 func (p *page) trace(t Trace) {
-	if p.findings(t) {
-		p.gap()
-	}
-	p.levels(t)
-	if len(t.Levels) > 0 {
-		p.gap()
-	}
-	p.remarks(t)
-	p.add(plain, factLines(t.facts())...)
-	if len(t.Levels) > 0 {
-		p.gap()
-	}
-	p.add(bold+";"+t.outcome().ink(), t.conclusion())
+	p.findings(t)
+	p.standing(t)
+	p.Add(t.outcome().ink(), t.conclusion())
 }
 
-// findings writes the broken rules, each refused line once, and tells if any was.
-func (p *page) findings(t Trace) bool {
-	pending := t.findings(Level.broken)
-	found := len(pending) > 0
-	for len(pending) > 0 {
+func (t Trace) standing() string {
+	return written(func(p *page) { p.standing(t) })
+}
+
+// standing writes all that there is to say of a trace but its findings.
+func (p *page) standing(t Trace) {
+	for _, section := range []func(Trace){p.levels, p.remarks, p.facts} {
+		before := len(p.Lines)
+		if section(t); len(p.Lines) > before {
+			p.Gap()
+		}
+	}
+}
+
+// findings writes the broken rules, and each refused line once.
+func (p *page) findings(t Trace) {
+	for pending := t.findings(Level.broken); len(pending) > 0; {
 		first := pending[0]
-		p.add(bold, first.headline())
-		p.details(t, first)
+		p.entry(t, first)
 		pending = slices.DeleteFunc(pending[1:], func(f finding) bool {
 			sameLine := f.First.Place == first.First.Place && f.First.Slot == first.First.Slot
 			if sameLine {
-				p.gap()
+				p.Gap()
 				p.echo(t, f, first)
 			}
 			return sameLine
 		})
-		p.gap()
+		p.Gap()
 	}
-	return found
+}
+
+const indent = "  "
+
+func (p *page) entry(t Trace, f finding) {
+	v := f.First
+	p.Add(layout.Bold, f.headline())
+	p.Add(layout.Plain, indent+v.Message, indent+v.origin())
+	p.Gap()
+	p.evidence(t, v.Evidence)
+	p.Gap()
+	if v.Source != "" {
+		p.Add(layout.Plain, indent+t.where(v.Place)+" reads: "+layout.Quote(v.Source))
+	}
+	p.Gap()
+	p.diff(f.level.Spec, v.Diff)
+	p.Gap()
+	p.Add(layout.Cyan, indent+v.advice())
+	p.Add(layout.Plain, indent+f.repeats(t))
+}
+
+// echo adds a further level's refusal of the line that first has just shown,
+// with only what is new.
+func (p *page) echo(t Trace, f, first finding) {
+	v, shown := f.First, first.First
+	p.Add(layout.Bold, indent+"Also here, "+v.breach(f.ruleName()))
+	if v.Message != shown.Message {
+		p.Add(layout.Plain, indent+v.Message)
+	}
+	p.evidence(t, slices.DeleteFunc(slices.Clone(v.Evidence), func(e Evidence) bool {
+		return slices.ContainsFunc(shown.Evidence, func(old Evidence) bool { return old.Place == e.Place && old.Text == e.Text })
+	}))
+	if v.Hint != shown.Hint {
+		p.Add(layout.Cyan, indent+v.advice())
+	}
+	if repeats := f.repeats(t); repeats != first.repeats(t) {
+		p.Add(layout.Plain, indent+repeats)
+	}
+}
+
+func (p *page) evidence(t Trace, steps []Evidence) {
+	digits := 0
+	for _, step := range steps {
+		digits = max(digits, len(strconv.Itoa(step.Line)))
+	}
+	rows := make([][]string, len(steps))
+	for i, step := range steps {
+		rows[i] = []string{t.where(step.Place), step.Text, ""}
+		if number, isLine := strings.CutPrefix(rows[i][0], "line "); isLine {
+			rows[i][0] = fmt.Sprintf("%*s", digits, number)
+		}
+		if step.Note != "" {
+			rows[i][2] = "<- " + step.Note
+		}
+	}
+	p.Add(layout.Plain, layout.Columns(indent, rows)...)
+}
+
+func (p *page) diff(spec string, lines []string) {
+	if len(lines) > 0 {
+		p.Add(layout.Plain, indent+spec+" state, allowed (-) against logged (+):")
+	}
+	for _, line := range lines {
+		ink := layout.Plain
+		switch {
+		case strings.HasPrefix(line, "-"):
+			ink = layout.Green
+		case strings.HasPrefix(line, "+"):
+			ink = layout.Red
+		}
+		p.Add(ink, indent+line)
+	}
 }
 
 func (p *page) levels(t Trace) {
-	for i, line := range aligned("", t.levelRows()) {
-		p.add(t.outcomeOf(t.Levels[i]).ink(), line)
-	}
-}
-
-// levelRows has each level's name, verdict, first failing line and meaning.
-func (t Trace) levelRows() [][]string {
 	rows := make([][]string, len(t.Levels))
 	for i, level := range t.Levels {
-		verdict, where, meaning := "pass", "", level.Meaning
-		switch t.outcomeOf(level) {
-		case Fail:
-			verdict = "FAIL"
-		case Error:
-			verdict, meaning = "open", "no violation in the part that was checked"
-		}
-		if len(level.Broken) > 0 {
-			where = t.where(level.Broken[0].First.Place)
-		}
-		if !level.Counts {
-			meaning += " (not counted)"
-		}
-		rows[i] = []string{level.Spec, verdict, where, meaning}
+		row := t.rowOf(level)
+		rows[i] = []string{level.Spec, row.verdict, row.where, row.meaning}
 	}
-	return rows
+	for i, line := range layout.Columns("", rows) {
+		p.Add(t.outcomeOf(t.Levels[i]).ink(), line)
+	}
 }
 
-// remarks writes what deserves a look but changes no verdict.
+// remarks writes what deserves a look besides the broken rules.
 func (p *page) remarks(t Trace) {
-	before := p.text.Len()
 	for _, f := range t.findings(Level.waived) {
-		p.add(yellow, fmt.Sprintf("waived: %s rule %s, broken by %s, first at %s",
-			f.level.Spec, f.Rule, plural(f.Count, "step"), t.where(f.First.Place)))
-		p.add(plain, "  "+f.First.Message)
+		p.Add(layout.Yellow, fmt.Sprintf("warning: %s rule %s was waived for %s, first at %s",
+			f.level.Spec, f.Rule, layout.Count(f.Count, "step"), t.where(f.First.Place)))
+		p.Add(layout.Plain, indent+f.First.Message)
 	}
 	for _, warning := range t.Warnings {
-		p.add(yellow, "warning: "+warning.Error())
+		p.Add(layout.Yellow, "warning: "+warning.Error())
 	}
 	for _, culprit := range t.Faulty {
-		p.add(yellow, "faulty: "+culprit.sentence(t))
+		p.Add(layout.Yellow, "faulty: "+layout.Join(" at ", culprit.charge(), t.where(culprit.Place)))
 	}
 	if len(t.Stuck) > 0 {
-		p.add(yellow, stuckHeading)
+		p.Add(layout.Yellow, "stuck: the merge came to a point where no log's next event was legal")
 		p.evidence(t, t.Stuck)
 	}
-	if p.text.Len() > before {
-		p.gap()
-	}
-}
-
-const stuckHeading = "stuck: the merge came to a point where no log's next event was legal"
-
-func (c Culprit) sentence(t Trace) string {
-	return strings.TrimSuffix(fmt.Sprintf("acceptor %s first broke rule %s at %s",
-		cut(c.Acceptor, nameWidth), c.Rule, t.where(c.Place)), " at ")
 }

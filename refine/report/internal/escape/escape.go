@@ -1,4 +1,5 @@
-package report
+// Package escape keeps text from a trace from acting on whatever shows it.
+package escape
 
 import (
 	"fmt"
@@ -9,22 +10,17 @@ import (
 	"unicode/utf8"
 )
 
-// Printable makes text from a trace safe for one line of a terminal or a CI log.
-//
-// Line breaks, terminal escapes and other invisible characters are spelt as in
-// JSON (\n, \u001b, \u202e), and bytes that are not UTF-8 as \xff. One character
-// of whatever a CI runner would obey, a leading "::" or a "##[" anywhere, is
-// spelt out in the same way. Printing the result again changes nothing.
-func Printable(s string) string {
-	s = defuseMarkers(visible(s))
+// Line makes s visible, and spells out one character of any CI command in it.
+func Line(s string) string {
+	s = defuseMarkers(Visible(s))
 	if rest := strings.TrimLeftFunc(s, unicode.IsSpace); strings.HasPrefix(rest, "::") {
 		return strings.Replace(s, ":", unicodeEscape(':'), 1)
 	}
 	return s
 }
 
-// visible spells out every character that has no glyph of its own.
-func visible(s string) string {
+// Visible spells out every character that has no glyph of its own.
+func Visible(s string) string {
 	var out strings.Builder
 	for len(s) > 0 {
 		r, size := utf8.DecodeRuneInString(s)
@@ -67,20 +63,14 @@ func defuseMarkers(s string) string {
 	return runnerMarker.ReplaceAllString(s, `#\u0023${1}[`)
 }
 
-// How many characters of a trace's own text are shown.
-const (
-	nameWidth  = 40
-	quoteWidth = 200
-)
-
-// cut makes s visible, and keeps at most its first width characters.
-func cut(s string, width int) string {
+// Cut makes s visible, and keeps at most its first width characters.
+func Cut(s string, width int) string {
 	kept := 0
 	for offset := range s {
 		if kept == width {
-			return visible(s[:offset]) + "..."
+			return Visible(s[:offset]) + "..."
 		}
 		kept++
 	}
-	return visible(s)
+	return Visible(s)
 }

@@ -1,0 +1,55 @@
+package layout
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/paxtrace/paxtrace/refine/report/internal/escape"
+)
+
+// Name cuts a name from a trace, such as a slot's or a node's, to size.
+func Name(s string) string { return escape.Cut(s, 40) }
+
+// Quote cuts a line of a log to size.
+func Quote(s string) string { return escape.Cut(s, 200) }
+
+// Count gives "1 slot" or "2 slots".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}
+
+// List gives "a", "a and b" or "a, b and c".
+func List(names []string) string {
+	if len(names) < 2 {
+		return strings.Join(names, "")
+	}
+	last := len(names) - 1
+	return strings.Join(names[:last], ", ") + " and " + names[last]
+}
+
+// tallyLimit bounds a list whose names come from a trace.
+const tallyLimit = 12
+
+// Tally gives "Phase1a 3, Phase1b 6", by name.
+func Tally(counts map[string]int) string {
+	var parts []string
+	for i, name := range slices.Sorted(maps.Keys(counts)) {
+		if i == tallyLimit {
+			parts = append(parts, fmt.Sprintf("and %d more", len(counts)-i))
+			break
+		}
+		parts = append(parts, fmt.Sprintf("%s %d", Name(name), counts[name]))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Join joins the parts that are not empty.
+func Join(separator string, parts ...string) string {
+	return strings.Join(slices.DeleteFunc(slices.Clone(parts), func(part string) bool { return part == "" }), separator)
+}

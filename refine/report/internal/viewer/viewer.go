@@ -1,0 +1,130 @@
+// Package viewer writes the HTML page. The verdicts and the text report are plain
+// markup; a script draws the timelines from JSON.
+package viewer
+
+import (
+	"crypto/sha256"
+	_ "embed" // for the page's parts
+	"encoding/base64"
+	"html/template"
+	"io"
+	"strings"
+
+	"github.com/paxtrace/paxtrace/refine/report/internal/layout"
+)
+
+// Page is all that the page shows.
+type Page struct {
+	Banner
+	// Summary is set if the banner says more than that of the only trace.
+	Summary     bool
+	ToolVersion string
+	Traces      []Trace
+}
+
+// Banner is a verdict. Outcome is "pass", "fail" or "error".
+type Banner struct{ Outcome, Label, Result, Reason string }
+
+// Trace is one run.
+type Trace struct {
+	Banner
+	Levels    []Level
+	Report    []layout.Line
+	Timelines []Timeline
+}
+
+// Level is a level's verdict.
+type Level struct{ Spec, Outcome, Verdict, Where, Meaning string }
+
+// Timeline is one slot, as the script reads it. Lists by level are in the order
+// of the trace's Levels.
+type Timeline struct {
+	Slot     string   `json:"slot"`
+	Lanes    []string `json:"lanes,omitempty"`
+	Omitted  int      `json:"omitted,omitempty"`
+	Initial  []State  `json:"initial,omitempty"`
+	Moments  []Moment `json:"moments,omitempty"`
+	Breaches []Breach `json:"breaches,omitempty"`
+}
+
+// State has the facts of each variable.
+type State map[string][]string
+
+// Moment is one step. Tick is the short form of Where.
+type Moment struct {
+	Where    string   `json:"where"`
+	Tick     int      `json:"tick"`
+	Lane     int      `json:"lane"`
+	Type     string   `json:"type"`
+	Ballot   string   `json:"ballot,omitempty"`
+	Value    string   `json:"value,omitempty"`
+	Text     string   `json:"text"`
+	Inferred bool     `json:"inferred,omitempty"`
+	Effects  []Effect `json:"effects,omitempty"`
+}
+
+// Effect is a step as one level saw it.
+type Effect struct {
+	Action  string `json:"action,omitempty"`
+	Added   State  `json:"added,omitempty"`
+	Removed State  `json:"removed,omitempty"`
+}
+
+// Breach is a rule that the moment with index At broke.
+type Breach struct {
+	At       int    `json:"at"`
+	Level    int    `json:"level"`
+	Rule     string `json:"rule"`
+	Message  string `json:"message"`
+	Waived   bool   `json:"waived,omitempty"`
+	Evidence []Clue `json:"evidence,omitempty"`
+}
+
+// Clue is a step of a breach's evidence. At is -1 if the timeline lacks it.
+type Clue struct {
+	At    int    `json:"at"`
+	Where string `json:"where"`
+	Text  string `json:"text"`
+	Note  string `json:"note,omitempty"`
+}
+
+var (
+	//go:embed page.html
+	markup string
+	//go:embed page.css
+	style string
+	//go:embed diagram.js
+	diagramScript string
+	//go:embed states.js
+	statesScript string
+	//go:embed player.js
+	playerScript string
+)
+
+// Write writes the page. Its policy lets nothing load, and no code run but its own.
+func Write(w io.Writer, page Page) error {
+	document, err := template.New("page").Parse(markup)
+	if err != nil {
+		return err
+	}
+	css, cssHash := pinned(style)
+	script, scriptHash := pinned(diagramScript + statesScript + playerScript)
+	return document.Execute(w, struct {
+		Page
+		Policy string
+		Style  template.CSS
+		Script template.JS
+	}{
+		page,
+		"default-src 'none'; base-uri 'none'; form-action 'none'; style-src " + cssHash + "; script-src " + scriptHash,
+		template.CSS(css), template.JS(script),
+	})
+}
+
+// pinned gives source as a browser will read it, even from a checkout with CRLF,
+// and the hash by which a policy allows it.
+func pinned(source string) (text, hash string) {
+	text = strings.ReplaceAll(source, "\r\n", "\n")
+	sum := sha256.Sum256([]byte(text))
+	return text, "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
+}

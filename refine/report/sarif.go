@@ -1,0 +1,125 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/paxtrace/paxtrace/refine/report/internal/layout"
+	"github.com/paxtrace/paxtrace/refine/report/internal/sarif"
+)
+
+// sarifBag carries what SARIF has no place for.
+type sarifBag struct {
+	Verdict Verdict      `json:"verdict"`
+	Traces  []sarifTrace `json:"traces"`
+}
+
+type sarifTrace struct {
+	File     string                    `json:"file"`
+	Verdict  Verdict                   `json:"verdict"`
+	Steps    map[string]map[string]int `json:"steps"`
+	Stutters map[string]int            `json:"stutters"`
+	Coverage Coverage                  `json:"coverage"`
+}
+
+type sarifRun struct{ sarif.Run[sarifBag] }
+
+func (r Report) sarif(s Style) sarif.Log[sarifBag] {
+	var run sarifRun
+	run.Tool.Driver = sarif.Driver{Name: "paxtrace", Version: s.ToolVersion, Rules: []sarif.Rule{}}
+	run.Invocations[0].Successful = true
+	run.Results = []sarif.Result{}
+	run.Properties = sarifBag{r.outcome(), []sarifTrace{}}
+	for _, t := range r.Traces {
+		run.addTrace(t)
+	}
+	if r.unexplained() {
+		run.addVerdict(r.outcome(), r.Error, Place{}, r.conclusion())
+	}
+	return sarif.NewLog(run.Run)
+}
+
+func (run *sarifRun) addTrace(t Trace) {
+	findings := t.allFindings()
+	for _, f := range findings {
+		run.addFinding(t, f)
+	}
+	for _, warning := range t.Warnings {
+		run.notify(sarifNote("warning", warning.Place, warning.Message))
+	}
+	for _, culprit := range t.Faulty {
+		run.notify(sarifNote("warning", culprit.Place, "Taken as faulty: "+culprit.charge()+"."))
+	}
+	for _, next := range t.Stuck {
+		run.notify(sarifNote("warning", next.Place, "The merge was stuck before this event: "+next.Text))
+	}
+	shown := slices.ContainsFunc(findings, func(f finding) bool { return f.severity() == "error" })
+	switch {
+	case t.outcome() == Error || t.Partial:
+		run.addVerdict(Error, t.Error, Place{File: t.File}, t.conclusion())
+	case t.outcome() == Fail && !shown:
+		run.addVerdict(Fail, nil, Place{File: t.File}, t.conclusion())
+	case t.Shard != nil:
+		run.notify(sarifNote("note", Place{File: t.File}, t.conclusion()))
+	}
+
+	summary := sarifTrace{t.File, t.outcome(), map[string]map[string]int{}, map[string]int{}, t.Coverage}
+	for _, level := range t.Levels {
+		summary.Steps[level.Spec], summary.Stutters[level.Spec] = level.Steps, level.Stutters
+	}
+	run.Properties.Traces = append(run.Properties.Traces, summary)
+}
+
+func (run *sarifRun) addFinding(t Trace, f finding) {
+	v := f.First
+	result := sarif.Result{
+		Notification: sarifNote(f.severity(), v.Place, v.Message, f.headline(), v.origin(), f.repeats(t), v.advice()),
+		Occurrences:  f.Count,
+	}
+	for _, step := range v.Evidence {
+		for _, location := range sarif.At(step.File, step.Line) {
+			location.ID, location.Message = len(result.Related)+1, sarif.Say(layout.Join(" <- ", step.Text, step.Note))
+			result.Related = append(result.Related, location)
+		}
+	}
+	run.add(result, sarif.Rule{
+		ID:    f.level.Spec + "/" + f.Rule,
+		Short: sarif.Say(fmt.Sprintf("A step breaks %s rule %s.", f.level.Spec, f.Rule)),
+		Full:  sarif.Say(fmt.Sprintf("A step of the run is not one that %s allows: it breaks the rule %s.", f.level.Spec, f.Rule)),
+		Help:  sarif.Say("For the guard and the bugs that usually break it, run: paxtrace explain " + f.Rule),
+	})
+}
+
+// addVerdict makes a result even of a run that did not finish, since many viewers
+// show only results, and would call it clean.
+func (run *sarifRun) addVerdict(verdict Verdict, problem *Problem, at Place, conclusion string) {
+	if problem != nil && problem.File != "" {
+		at = problem.Place
+	}
+	note := sarifNote("error", at, reason(problem), conclusion)
+	id, meaning := "failed", sarif.Say("The run fails as a whole.")
+	if verdict == Error {
+		id, meaning = "incomplete", sarif.Say("The run was not checked in full.")
+		run.Invocations[0].Successful = false
+		run.notify(note)
+	}
+	run.add(sarif.Result{Notification: note}, sarif.Rule{
+		ID: id, Short: meaning, Full: meaning, Help: sarif.Say("The text report and standard error say more."),
+	})
+}
+
+func (run *sarifRun) add(result sarif.Result, rule sarif.Rule) {
+	if rules := &run.Tool.Driver.Rules; !slices.Contains(*rules, rule) {
+		*rules = append(*rules, rule)
+	}
+	result.RuleID = rule.ID
+	run.Results = append(run.Results, result)
+}
+
+func (run *sarifRun) notify(note sarif.Notification) {
+	run.Invocations[0].Notifications = append(run.Invocations[0].Notifications, note)
+}
+
+func sarifNote(level string, at Place, paragraphs ...string) sarif.Notification {
+	return sarif.Notification{Level: level, Message: sarif.Say(paragraphs...), Locations: sarif.At(at.File, at.Line)}
+}
