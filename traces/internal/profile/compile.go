@@ -3,7 +3,6 @@ package profile
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -60,7 +59,7 @@ func (c *compiler) mapping(n *node, what string, keys ...string) bool {
 	}
 	for _, item := range n.items {
 		if !slices.Contains(keys, item.key) {
-			c.fail(item.line, "unknown key %q in %s; use one of %s", item.key, what, strings.Join(keys, ", "))
+			c.fail(item.line, "unknown key %q in %s; %s", item.key, what, suggest(item.key, keys))
 			return false
 		}
 	}
@@ -203,39 +202,4 @@ func (c *compiler) action(r *rule, n *node, in scope) {
 
 func (r *rule) matchesAll() bool {
 	return r.pattern == nil && r.at.parent == nil && len(r.conditions) == 0 && r.guard == nil
-}
-
-// pattern is a regular expression whose named groups are places.
-type pattern struct {
-	regexp  *regexp.Regexp
-	groups  []*place
-	byIndex []*place // by submatch; nil where a group has no name
-}
-
-func (c *compiler) pattern(n *node, taken []*place) *pattern {
-	if n == nil {
-		return nil
-	}
-	if !c.profile.text {
-		c.fail(n.line, "`%s` is for text logs; add `format: text` at the top, or use `when`", n.key)
-	}
-	compiled, err := regexp.Compile(strings.TrimSuffix(c.scalar(n), "\n"))
-	if err != nil {
-		c.fail(n.line, "%v; use Go's RE2 syntax, in 'single quotes', with \\ before a literal bracket", err)
-		return nil
-	}
-	p := &pattern{regexp: compiled, byIndex: make([]*place, compiled.NumSubexp()+1)}
-	for i, name := range compiled.SubexpNames() {
-		if name == "" {
-			continue
-		}
-		if findPlace(taken, name) != nil {
-			c.fail(n.line, "the prefix has a group %q too; rename one", name)
-		}
-		if p.byIndex[i] = findPlace(p.groups, name); p.byIndex[i] == nil {
-			p.byIndex[i] = c.newPlace(nil, name)
-			p.groups = append(p.groups, p.byIndex[i])
-		}
-	}
-	return p
 }

@@ -1,6 +1,7 @@
 package profile
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -56,14 +57,20 @@ func ballotOf(name string) string {
 
 // checkShape refuses an event whose type is unknown or lacks a field.
 func checkShape(eventType string, has func(name string) bool) error {
+	if eventType == "" {
+		return errors.New("the event has no type; give it one, as in type: \"1a\"")
+	}
 	required, known := requiredFields[eventType]
 	if !known {
-		return fmt.Errorf("unknown event type %q; set `type` to one of %s", eventType, strings.Join(slices.Sorted(maps.Keys(requiredFields)), ", "))
+		return fmt.Errorf("unknown event type %.60q; %s", eventType, suggest(eventType, slices.Sorted(maps.Keys(requiredFields))))
 	}
 	for _, name := range required {
 		if !has(name) {
-			return fmt.Errorf("a %s event needs %s; add `%s`", eventType, strings.Join(required, ", "), name)
+			return fmt.Errorf("an event of type %s needs %s; add `%s`", eventType, strings.Join(required, ", "), name)
 		}
+	}
+	if has("fromSlot") && has("mbal") || has("votes") && !has("fromSlot") {
+		return errors.New("a promise for one slot reports mbal and mval, and one with fromSlot reports votes; use one form")
 	}
 	if eventType == "1b" && has(unloggedField) == (has("mbal") || has("votes")) {
 		return fmt.Errorf("a 1b event needs either its report (mbal and mval, or votes) or, if the log has none, `%s: true`", unloggedField)
@@ -149,6 +156,11 @@ func (t *template) append(m *Mapper, dst []byte) ([]byte, error) {
 }
 
 func (member *member) append(m *Mapper, dst []byte) ([]byte, error) {
+	if f := member.field; f.verbatim { // the common case, spared the general one's calls
+		if v := m.lookup(f.place); v.kind != absent && !v.isNull() {
+			return appendCompact(append(dst, member.label...), v.text), nil
+		}
+	}
 	extended, missing, err := member.field.append(m, append(dst, member.label...))
 	switch {
 	case err != nil:

@@ -2,7 +2,6 @@ package profile
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -23,6 +22,7 @@ type field struct {
 	none     string // the spelling of the log's own noBallot
 	hasNone  bool
 	optional bool
+	verbatim bool // whatever the place holds, null aside, is the value
 }
 
 type conversion int
@@ -41,6 +41,7 @@ var conversions = map[string]conversion{"integer": asInteger, "text": asText, "j
 // field compiles the value of the event field name.
 func (c *compiler) field(n *node, name string, in scope) *field {
 	f := c.source(n, name, in)
+	f.verbatim = f.place != nil && !c.profile.text && !f.hasNone && (f.as == asIs || f.as == asOrdered)
 	f.nullable = mayLackBallot(name)
 	if f.nullable && f.constant == "null" {
 		f.constant = noBallot
@@ -214,25 +215,3 @@ func (as conversion) append(dst []byte, v value) ([]byte, error) {
 
 // shallow keeps gjson's recursive validation within the stack.
 func shallow(text string) bool { return strings.Count(text, "[")+strings.Count(text, "{") < 1<<20 }
-
-var loggerTime = regexp.MustCompile(`^(\d{4})[-/](\d\d)[-/](\d\d)[ T](\d\d:\d\d:\d\d)(?:[.,](\d+))? ?(?:Z|UTC|([-+]\d\d):?(\d\d))?$`)
-
-// appendTime writes the times that loggers print as the trace format has them:
-// a number, or RFC 3339. A time with no zone is taken for UTC.
-func appendTime(dst []byte, text string) []byte {
-	if len(text) >= 20 && text[10] == 'T' && text[19] != ',' && (text[len(text)-1] == 'Z' || text[len(text)-3] == ':') {
-		return appendString(dst, text)
-	}
-	t := loggerTime.FindStringSubmatch(text)
-	if t == nil {
-		if jsonNumber.MatchString(text) {
-			return append(dst, text...)
-		}
-		return appendString(dst, text)
-	}
-	fraction, zone := strings.TrimSuffix("."+t[5], "."), "Z"
-	if t[6] != "" {
-		zone = t[6] + ":" + t[7]
-	}
-	return appendString(dst, t[1]+"-"+t[2]+"-"+t[3]+"T"+t[4]+fraction+zone)
-}

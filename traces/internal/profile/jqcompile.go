@@ -17,17 +17,12 @@ var outsideNames = []string{
 	"modulemeta", "get_search_list", "now", "localtime", "strflocaltime", "halt", "halt_error",
 }
 
-// prelude puts the size check on the built-in functions that can double a value in one step.
-const prelude = `
-def _whole_add: add; def add: _whole_add | _bounded;
-def _whole_join($s): join($s); def join($s): _whole_join($s) | _bounded;
-def _whole_flatten: flatten; def flatten: _whole_flatten | _bounded;
-def _whole_tojson: tojson; def tojson: _whole_tojson | _bounded;
-.`
-
 // define compiles the jq functions that all rules share.
 func (c *compiler) define(n *node) {
-	shared, _ := gojq.Parse(prelude) // a constant, which every test of jq parses
+	shared, err := gojq.Parse(prelude)
+	if err != nil {
+		panic(err) // a constant, so every test would show it
+	}
 	c.definitions = shared.FuncDefs
 	if n == nil {
 		return
@@ -91,6 +86,8 @@ func (c *compiler) compileQuery(n *node, query *gojq.Query) *gojq.Code {
 	code, err := gojq.Compile(&whole,
 		gojq.WithVariables([]string{"$file", "$memory"}),
 		gojq.WithFunction("_bounded", 0, 0, bounded),
+		gojq.WithFunction("_factor", 1, 1, factor),
+		gojq.WithFunction("_settable", 0, 0, settable),
 		gojq.WithFunction("frombytes", 0, 0, fromBytes))
 	if err != nil {
 		line := n.textLine
@@ -148,30 +145,4 @@ func nameIn(part any) string {
 		}
 	}
 	return ""
-}
-
-// boundGrowth checks the size of what + and * and interpolation make. A loop
-// that doubles a value would fill the memory long before it ran out of steps.
-func boundGrowth(part any) {
-	switch part := part.(type) {
-	case *gojq.Query:
-		switch part.Op {
-		case gojq.OpAdd, gojq.OpMul:
-			checked := checkSize(&gojq.Query{Left: part.Left, Op: part.Op, Right: part.Right})
-			part.Left, part.Op, part.Right = checked.Left, checked.Op, checked.Right
-		case gojq.OpUpdateAdd, gojq.OpUpdateMul:
-			part.Right = checkSize(part.Right)
-		}
-	case *gojq.String:
-		for _, piece := range part.Queries {
-			if piece.Term != nil && piece.Term.Query != nil {
-				piece.Term.Query = checkSize(piece.Term.Query)
-			}
-		}
-	}
-}
-
-func checkSize(query *gojq.Query) *gojq.Query {
-	check := &gojq.Term{Type: gojq.TermTypeFunc, Func: &gojq.Func{Name: "_bounded"}}
-	return &gojq.Query{Left: query, Op: gojq.OpPipe, Right: &gojq.Query{Term: check}}
 }

@@ -3,7 +3,6 @@ package profile
 import (
 	"errors"
 	"fmt"
-	"math/big"
 	"time"
 )
 
@@ -13,19 +12,21 @@ const (
 	stepsPerByte = 200 // a long line may list many votes
 	maxDuration  = 5 * time.Second
 	maxOutputs   = 100_000
-	maxBytes     = 16 << 20 // of one string, and of a line's events
-	maxElements  = 1 << 20
+	maxBytes     = 16 << 20 // of a value, and of a line's events
+	maxIndex     = 1 << 20
 	maxIntBits   = 1 << 12
 	maxDepth     = 200
 
-	stepsPerClockReading = 1024
+	untimedSteps         = 1024
+	stepsPerClockReading = 64
 )
 
 var (
 	errEndless  = errors.New("the program did not finish on this line; look for a loop or a recursion with no end")
 	errTooMany  = fmt.Errorf("the program made more than %d outputs of this line; look for a loop with no end", maxOutputs)
 	errTooLarge = errors.New("the program made a value too large to hold; look for a loop with no end")
-	errTooDeep  = fmt.Errorf("a value is nested more than %d deep; narrow the rule with `at`, or flatten the value", maxDepth)
+	errFarIndex = fmt.Errorf("the program set an array's element past %d; use an object, with tostring on the key", maxIndex)
+	errTooDeep  = fmt.Errorf("a value is nested more than %d deep; narrow the rule with `at`, or look for a loop with no end", maxDepth)
 )
 
 // budget is a context that ends after a number of steps. gojq asks for Done
@@ -44,7 +45,7 @@ var closed = func() chan struct{} {
 }()
 
 func (b *budget) Done() <-chan struct{} {
-	if b.steps++; b.steps%stepsPerClockReading == 0 {
+	if b.steps++; b.steps > untimedSteps && b.steps%stepsPerClockReading == 0 {
 		if b.started.IsZero() {
 			b.started = time.Now()
 		}
@@ -61,20 +62,3 @@ func (b *budget) Done() <-chan struct{} {
 func (b *budget) Err() error                { return b.err }
 func (*budget) Deadline() (time.Time, bool) { return time.Time{}, false }
 func (*budget) Value(any) any               { return nil }
-
-// bounded is the jq function that passes on any value of a sane size.
-func bounded(v any, _ []any) any {
-	fits := true
-	switch v := v.(type) {
-	case string:
-		fits = len(v) <= maxBytes
-	case []any:
-		fits = len(v) <= maxElements
-	case *big.Int:
-		fits = v.BitLen() <= maxIntBits
-	}
-	if !fits {
-		panic(errTooLarge) // Mapper.run recovers; an error value could be swallowed by try
-	}
-	return v
-}

@@ -3,8 +3,7 @@ package profile
 import (
 	"errors"
 	"fmt"
-	"slices"
-	"strconv"
+	"maps"
 	"strings"
 
 	"github.com/itchyny/gojq"
@@ -40,22 +39,29 @@ func (m *Mapper) test(r *rule) (bool, error) {
 func (m *Mapper) compute(r *rule, dst []byte) ([]byte, error) {
 	outputs, memory, err := m.run(r.program, r)
 	limit := len(dst) + maxBytes
-	var updates []any
+	var updates map[string]any
 	for i := 0; i < len(outputs) && err == nil; i++ {
 		object, ok := outputs[i].(map[string]any)
 		if !ok {
 			return dst, fmt.Errorf("the program gave %s, not an event; output objects such as {type: \"1a\", bal: .n}, or `empty` for none", gojq.Preview(outputs[i]))
 		}
-		if update, ok := object[rememberKey]; ok && len(object) == 1 {
-			updates = append(updates, update)
-		} else {
+		if _, ok := object[rememberKey]; !ok || len(object) > 1 {
 			dst, err = m.appendEvent(dst, object, r.common, limit)
+			continue
 		}
+		update, ok := object[rememberKey].(map[string]any)
+		if !ok {
+			return dst, errors.New("`remember` takes an object of the keys to set, as in {remember: {ballot: .n}}")
+		}
+		if updates == nil {
+			updates = map[string]any{}
+		}
+		maps.Copy(updates, update)
 	}
-	for i := 0; i < len(updates) && err == nil; i++ {
-		err = m.remember(memory, updates[i])
+	if err != nil || updates == nil {
+		return dst, err
 	}
-	return dst, err
+	return dst, m.remember(memory, updates)
 }
 
 // run returns a program's outputs, valid until the next run, and the memory that it saw.
@@ -78,7 +84,7 @@ func (m *Mapper) run(code *gojq.Code, r *rule) (outputs []any, memory map[string
 	for output, more := results.Next(); more; output, more = results.Next() {
 		if failure, ok := output.(error); ok {
 			// Only the text is kept: the error itself may alias the record.
-			return nil, nil, errors.New("jq: " + strings.TrimPrefix(failure.Error(), "error: "))
+			return nil, nil, fmt.Errorf("jq: %.300s", strings.TrimPrefix(failure.Error(), "error: "))
 		}
 		if m.jq.outputs = append(m.jq.outputs, output); len(m.jq.outputs) > maxOutputs {
 			return nil, nil, fmt.Errorf("jq: %w", errTooMany)
@@ -125,19 +131,16 @@ func (m *Mapper) memory() (map[string]any, error) {
 }
 
 // remember sets keys of a memory, and forgets those set to null.
-func (m *Mapper) remember(memory map[string]any, update any) error {
+func (m *Mapper) remember(memory, updates map[string]any) error {
 	if memory == nil {
 		return errors.New("`remember` needs to know whose memory it is; add `memory: PATH` at the top, with the path of the node")
 	}
 	// A trip through JSON makes a copy that shares nothing with the record or the memory.
-	encoded, err := appendValue(m.jq.scratch[:0], update, 0, maxBytes)
+	encoded, err := appendValue(m.jq.scratch[:0], updates, 0, maxBytes)
 	if err != nil {
 		return fmt.Errorf("remember: %w", err)
 	}
 	m.jq.scratch = encoded
-	if encoded[0] != '{' {
-		return errors.New("`remember` takes an object of the keys to set, as in {remember: {ballot: .n}}")
-	}
 	for key, raw := range members(string(encoded)) {
 		if raw == "null" {
 			delete(memory, key)
@@ -146,78 +149,4 @@ func (m *Mapper) remember(memory map[string]any, update any) error {
 		}
 	}
 	return nil
-}
-
-func (m *Mapper) appendEvent(dst []byte, event map[string]any, common []member, limit int) (_ []byte, err error) {
-	eventType, err := checkEvent(event, common)
-	if err != nil {
-		return dst, err
-	}
-	dst = appendString(append(dst, `{"type":`...), eventType)
-	for _, name := range eventFields {
-		if v, own := event[name]; own && name != "type" && name != unloggedField {
-			dst = append(append(append(dst, ',', '"'), name...), '"', ':')
-			if dst, err = appendField(dst, name, v, limit); err != nil {
-				return dst, fmt.Errorf("%s: %w", name, err)
-			}
-		} else if shared := findMember(common, name); shared != nil && (name != "slot" || event["fromSlot"] == nil) {
-			if dst, err = shared.append(m, dst); err != nil {
-				return dst, err
-			}
-		}
-	}
-	return append(dst, '}', '\n'), nil
-}
-
-func appendField(dst []byte, name string, v any, limit int) ([]byte, error) {
-	if name == "ts" { // a time may be rounded
-		if text, ok := v.(string); ok {
-			return appendTime(dst, text), nil
-		}
-		if time, ok := v.(float64); ok && time-time == 0 {
-			return strconv.AppendFloat(dst, time, 'f', -1, 64), nil
-		}
-	}
-	return appendValue(dst, v, 0, limit)
-}
-
-// checkEvent holds a program's event to what the compiler asks of a plain one.
-func checkEvent(event map[string]any, common []member) (eventType string, err error) {
-	if err := checkFields(event); err != nil {
-		return "", err
-	}
-	if unlogged, ok := event[unloggedField]; ok && unlogged != true {
-		return "", fmt.Errorf("write `%s: true`, or leave the key out", unloggedField)
-	}
-	votes, _ := event["votes"].([]any)
-	for _, entry := range votes {
-		vote, _ := entry.(map[string]any)
-		if err := checkFields(vote); err != nil {
-			return "", fmt.Errorf("votes: %w", err)
-		}
-	}
-	eventType, _ = event["type"].(string)
-	return eventType, checkShape(eventType, func(name string) bool { return event[name] != nil || findMember(common, name) != nil })
-}
-
-// checkFields refuses unknown fields and null, which is what jq makes of a path
-// that is not there. It names the first in order, so that errors are repeatable.
-func checkFields(object map[string]any) error {
-	var wrong []string
-	for name, v := range object {
-		if !slices.Contains(eventFields, name) || v == nil && object[ballotOf(name)] != -1 {
-			wrong = append(wrong, name)
-		}
-	}
-	if wrong == nil {
-		return nil
-	}
-	name := slices.Min(wrong)
-	switch {
-	case !slices.Contains(eventFields, name):
-		return fmt.Errorf("unknown event field %q; use %s, and output {%s: ...} apart", name, strings.Join(eventFields, ", "), rememberKey)
-	case mayLackBallot(name):
-		return fmt.Errorf("%s is null; mend its path, or write (PATH // -1) if that means no vote", name)
-	}
-	return fmt.Errorf("%s is null; mend its path, or give a default: (PATH // DEFAULT)", name)
 }

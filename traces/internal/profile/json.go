@@ -48,15 +48,20 @@ func skipSeparators(s string, i int) int {
 
 // skipString returns the index after the string that starts at s[i].
 func skipString(s string, i int) int {
-	for i++; i < len(s); i++ {
-		switch s[i] {
-		case '"':
+	for i++; ; i++ {
+		length := strings.IndexByte(s[i:], '"')
+		if length < 0 {
+			return len(s)
+		}
+		i += length
+		backslashes := 0
+		for s[i-1-backslashes] == '\\' { // ends at the opening quote at the latest
+			backslashes++
+		}
+		if backslashes%2 == 0 {
 			return i + 1
-		case '\\':
-			i++
 		}
 	}
-	return len(s)
 }
 
 // skipValue returns the index after the value that starts at s[i].
@@ -90,10 +95,8 @@ func skipBrackets(s string, i int) int {
 }
 
 func unquote(quoted string) string {
-	for i := range len(quoted) {
-		if quoted[i] == '\\' {
-			return gjson.Parse(quoted).Str
-		}
+	if strings.IndexByte(quoted, '\\') >= 0 {
+		return gjson.Parse(quoted).Str
 	}
 	return quoted[1:max(len(quoted)-1, 1)]
 }

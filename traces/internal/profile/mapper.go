@@ -2,6 +2,7 @@ package profile
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -11,6 +12,7 @@ type Mapper struct {
 	profile *Profile
 	file    string // what filePath stands for
 	lines   uint64 // calls of Map so far
+	escapes bool   // whether the current record has a backslash
 	cells   []cell
 	jq      jqState
 }
@@ -20,17 +22,22 @@ func (p *Profile) NewMapper(file string) *Mapper {
 	return &Mapper{profile: p, file: stem(file), cells: make([]cell, p.cells)}
 }
 
-// stem drops a file's folder and extensions. An extension starts with a letter,
-// so that 10.0.0.1.log.gz is the log of 10.0.0.1.
+// stem drops a file's folder and its extension, and that of a compressor too.
+// An extension starts with a letter, so that 10.0.0.1 keeps its name.
 func stem(file string) string {
 	name := filepath.Base(file)
-	for {
-		dot := strings.LastIndexByte(name, '.')
-		if dot <= 0 || dot == len(name)-1 || !unicode.IsLetter(rune(name[dot+1])) {
-			return name
-		}
-		name = name[:dot]
+	if slices.Contains([]string{".gz", ".zst", ".zstd"}, strings.ToLower(filepath.Ext(name))) {
+		name = dropExtension(name)
 	}
+	return dropExtension(name)
+}
+
+func dropExtension(name string) string {
+	extension := filepath.Ext(name)
+	if len(extension) < 2 || extension == name || !unicode.IsLetter(rune(extension[1])) {
+		return name
+	}
+	return strings.TrimSuffix(name, extension)
 }
 
 // Map appends the events of one record to dst, as compact JSON that ends in a
@@ -50,6 +57,7 @@ func (m *Mapper) Map(dst []byte, record string) (events []byte, rule int, err er
 		if record = strings.TrimSpace(record); record == "" {
 			return dst, -1, nil
 		}
+		m.escapes = strings.IndexByte(record, '\\') >= 0
 	}
 	// The whole record is the first place that the compiler makes.
 	m.cells[0].value, m.cells[0].found = value{jsonValue, record}, m.lines

@@ -2,7 +2,6 @@ package profile
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -49,8 +48,10 @@ func (c *compiler) newPlace(parent *place, key string) *place {
 }
 
 func findPlace(places []*place, key string) *place {
-	if i := slices.IndexFunc(places, func(p *place) bool { return p.key == key }); i >= 0 {
-		return places[i]
+	for _, p := range places {
+		if p.key == key {
+			return p
+		}
 	}
 	return nil
 }
@@ -149,38 +150,42 @@ func (m *Mapper) find(p *place) {
 			m.store(p, value{jsonValue, strings.TrimSpace(found)})
 		}
 	case raw[0] == '{':
-		outer.scanned = m.lines
-		m.scan(raw, p.parent.children)
+		m.scan(raw, 0, p.parent)
 	}
 }
 
-// scan finds the wanted keys of an object. Of two equal keys the first counts, as in gjson.
-func (m *Mapper) scan(object string, wanted []*place) {
-	for key, raw := range members(object) {
-		for _, p := range wanted {
-			if p.key == key && m.cells[p.cell].found != m.lines {
-				m.store(p, value{jsonValue, raw})
-				break
-			}
+// scan finds, in one pass, all the places below the object that starts at s[i],
+// and returns the index after it. Of two equal keys the first counts.
+func (m *Mapper) scan(s string, i int, object *place) int {
+	m.cells[object.cell].scanned = m.lines
+	for i = skipSeparators(s, i+1); i < len(s) && s[i] == '"'; i = skipSeparators(s, i) {
+		keyEnd := skipString(s, i)
+		start := skipSeparators(s, keyEnd)
+		if start == len(s) {
+			break
+		}
+		key := s[i+1 : keyEnd-1]
+		if m.escapes {
+			key = unquote(s[i:keyEnd])
+		}
+		p := findPlace(object.children, key)
+		if p == nil || m.cells[p.cell].found == m.lines {
+			i = skipValue(s, start)
+			continue
+		}
+		if s[start] == '{' && p.children != nil {
+			i = m.scan(s, start, p)
+		} else {
+			i = skipValue(s, start)
+		}
+		if i > start {
+			m.store(p, value{jsonValue, s[start:i]})
 		}
 	}
+	return min(i+1, len(s))
 }
 
 func (m *Mapper) store(p *place, v value) {
 	c := &m.cells[p.cell]
 	c.value, c.found = v, m.lines
-}
-
-// capture matches text, stores the groups that took part, and returns what follows the match.
-func (m *Mapper) capture(p *pattern, text string) (rest string, ok bool) {
-	spans := p.regexp.FindStringSubmatchIndex(text)
-	if spans == nil {
-		return "", false
-	}
-	for i, group := range p.byIndex {
-		if group != nil && spans[2*i] >= 0 {
-			m.store(group, value{textValue, text[spans[2*i]:spans[2*i+1]]})
-		}
-	}
-	return text[spans[1]:], true
 }

@@ -64,6 +64,9 @@ func Load(nameOrPath string) (*Profile, error) {
 	message := fmt.Sprintf("cannot read the profile: %v", errors.Unwrap(err))
 	if errors.Is(err, fs.ErrNotExist) {
 		message = "no such profile"
+		if name := closest(nameOrPath, Names()); name != "" {
+			message += fmt.Sprintf(" (did you mean %q?)", name)
+		}
 	}
 	return nil, &report.Problem{
 		Place:   report.Place{File: nameOrPath},

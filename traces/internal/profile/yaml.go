@@ -20,6 +20,9 @@ const maxNesting = 32
 
 const quotingAdvice = "check the indentation, and put a regexp, a jq program or a path with symbols in 'single quotes'"
 
+// lookalikes pass for YAML's quotes and spaces, but would be part of a path or a regexp.
+const lookalikes = "\u2018\u201C\u00A0"
+
 type nodeKind int
 
 const (
@@ -150,6 +153,12 @@ func (c *compiler) checkTokens(tokens token.Tokens) {
 			dashes++
 		case token.AnchorType, token.AliasType, token.TagType, token.MergeKeyType, token.MappingKeyType:
 			c.fail(line, "profiles have no YAML anchors, aliases, tags or complex keys; share fields with `common`, or put %q in 'single quotes'", t.Value)
+		}
+		if t.Type != token.CommentType && strings.ContainsAny(t.Value, "\x00\uFFFD") {
+			c.fail(line, "this line is not UTF-8; save the profile as UTF-8")
+		}
+		if t.Type == token.StringType && strings.IndexAny(t.Value, lookalikes) == 0 {
+			c.fail(line, "%.20q starts with a curly quote or a no-break space, as pasted from a document; retype it", t.Value)
 		}
 		if brackets+dashes > maxNesting {
 			c.fail(line, "nested more than %d deep; close the brackets", maxNesting)

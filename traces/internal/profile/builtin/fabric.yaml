@@ -70,7 +70,7 @@ rules:
       | {type: "1b", fromSlot: $first, votes: (group_by(.slot) | map(
           (map(select(.set == "pset")) | max_by(.bal)) as $vote
           | {slot: .[0].slot, mbal: ($vote.bal // -1), mval: $vote.val,
-             m2av: map(select(.set == "qset") | {val, bal})}))}
+             m2av: map(select(.set == "qset") | {val, bal}) | sort}))}
 
   # A pre-prepare for each entry of xset, which maps slots to digests.
   - name: new view

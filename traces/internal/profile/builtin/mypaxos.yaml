@@ -8,16 +8,19 @@ common:
   ts: {from: ts, optional: true}
 
 # Replies carry no ballot or value, and callbacks no slot, so each node
-# remembers the request that it last received and counts its callbacks.
+# remembers the latest requests of each peer, and counts its callbacks.
 memory: node
 
 define: |
   def body: .packet.packetBean.data;
   # A value is a serialised Java list: 70 bytes, the message, and an end mark.
-  def message: .data[70:-1] | frombytes;
+  # Byte 46 is how many messages the list holds.
+  def message:
+    if .data[46] == 1 then .data[70:-1] | frombytes
+    else error("the value is not a list of one message; flush the client after each") end;
   def request($kind):
     body.instance as $slot
-    | ($memory[$kind] | select(.slot == $slot))
+    | ($memory["\($kind) from \(.to)"] | select(.slot == $slot))
       // error("a reply with no \($kind) before it; the log must hold the packets received too");
 
 rules:
@@ -33,12 +36,12 @@ rules:
   - name: prepare received
     when: {dir: recv, packet.packetBean.type: PreparePacket}
     jq: |
-      body | {remember: {prepare: {bal: .ballot, slot: .instance}}}
+      body | {remember: {"prepare from \(.peerId)": {bal: .ballot, slot: .instance}}}
 
   - name: accept received
     when: {dir: recv, packet.packetBean.type: AcceptPacket}
     jq: |
-      body | {remember: {accept: {bal: .ballot, slot: .instance, val: (.value | message)}}}
+      body | {remember: {"accept from \(.id)": {bal: .ballot, slot: .instance, val: (.value | message)}}}
 
   - name: promise
     when: {dir: send, packet.packetBean.type: PrepareResponsePacket, packet.packetBean.data.ok: true}

@@ -67,5 +67,5 @@ rules:
     ignore: true
 
   - name: requests and replies
-    match: '^(?:received|forwarding|send message (?:Request|Reply)) '
+    match: '^(?:start|retry|received|forwarding|send message (?:Request|Reply)) '
     ignore: true

@@ -9,7 +9,9 @@ define: |
   def slot: given("Id") | "\(.Key // "")/\(.Ver // 0)";
   def ballot: [.N // 0, .ProposerId // 0];
   def value: given("Val") | .Vi64 // 0;
-  def round: .request | {slot: (.Id | slot), bal: (.Bal | given("Bal") | ballot)};
+  def attempt: .request | {slot: (.Id | slot), bal: (.Bal | given("Bal") | ballot)};
+  def vote: if .Val == null then {mbal: -1} else {mbal: (.VBal | ballot), mval: (.Val | value)} end;
+  # The p keeps proposer 1 from being taken for acceptor 1.
   def proposer: {node: "p\(.request.Bal.ProposerId // 0)"};
   def acceptor: {acc: .acceptor, node: .acceptor};
   # A lost request has no reply, but was sent all the same.
@@ -19,18 +21,17 @@ rules:
   - name: Prepare
     when: {method: Prepare}
     jq: |
-      round + {type: "1a"} + proposer,
-      (select(granted) | round + {type: "1b"} + acceptor + (.reply |
-        if .Val == null then {mbal: -1} else {mbal: (.VBal | ballot), mval: (.Val | value)} end))
+      attempt as $prepare
+      | $prepare + {type: "1a"} + proposer,
+        (select(granted) | $prepare + {type: "1b"} + acceptor + (.reply | vote))
 
   - name: Accept
     when: {method: Accept}
     jq: |
-      (round + {val: (.request.Val | value)}) as $proposal
+      (attempt + {val: (.request.Val | value)}) as $proposal
       | $proposal + {type: "2a"} + proposer,
         (select(granted) | $proposal + {type: "2b"} + acceptor)
 
-  # The p keeps proposer 1 from being taken for acceptor 1.
   - name: RunPaxos
     when: {method: RunPaxos, returned: {exists: true}}
     jq: |

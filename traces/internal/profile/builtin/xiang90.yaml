@@ -32,7 +32,7 @@ rules:
     emit: {type: decide, node: learner, val: value}
 
   - name: network
-    match: '^(?:recv|drop|-?\d+ left) '
+    match: '^(?:recv|-?\d+ left) '
     when: {part: nt}
     ignore: true
 

@@ -1,0 +1,89 @@
+package profile
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/itchyny/gojq"
+)
+
+// appendEvent writes an object that a program gave, with the common fields that it lacks.
+func (m *Mapper) appendEvent(dst []byte, event map[string]any, common []member, limit int) (_ []byte, err error) {
+	eventType, err := checkEvent(event, common)
+	if err != nil {
+		return dst, err
+	}
+	dst = appendString(append(dst, `{"type":`...), eventType)
+	for _, name := range eventFields {
+		if v, own := event[name]; own && name != "type" && name != unloggedField {
+			dst = append(append(append(dst, ',', '"'), name...), '"', ':')
+			if dst, err = appendField(dst, name, v, limit); err != nil {
+				return dst, fmt.Errorf("%s: %w", name, err)
+			}
+		} else if shared := findMember(common, name); shared != nil && (name != "slot" || event["fromSlot"] == nil) {
+			if dst, err = shared.append(m, dst); err != nil {
+				return dst, err
+			}
+		}
+	}
+	return append(dst, '}', '\n'), nil
+}
+
+func appendField(dst []byte, name string, v any, limit int) ([]byte, error) {
+	if name == "ts" { // a time may be rounded
+		if text, ok := v.(string); ok {
+			return appendTime(dst, text), nil
+		}
+		if time, ok := v.(float64); ok && time-time == 0 {
+			return strconv.AppendFloat(dst, time, 'f', -1, 64), nil
+		}
+	}
+	return appendValue(dst, v, 0, limit)
+}
+
+// checkEvent holds a program's event to what the compiler asks of a plain one.
+func checkEvent(event map[string]any, common []member) (eventType string, err error) {
+	if err := checkFields(event); err != nil {
+		return "", err
+	}
+	if unlogged, ok := event[unloggedField]; ok && unlogged != true {
+		return "", fmt.Errorf("write `%s: true`, or leave the key out", unloggedField)
+	}
+	votes, _ := event["votes"].([]any)
+	for _, entry := range votes {
+		vote, ok := entry.(map[string]any)
+		if !ok {
+			return "", fmt.Errorf("votes lists %s; make each entry an object: {slot: ..., mbal: ..., mval: ...}", gojq.Preview(entry))
+		}
+		if err := checkFields(vote); err != nil {
+			return "", fmt.Errorf("votes: %w", err)
+		}
+	}
+	eventType, _ = event["type"].(string)
+	return eventType, checkShape(eventType, func(name string) bool { return event[name] != nil || findMember(common, name) != nil })
+}
+
+// checkFields refuses unknown fields and null, which is what jq makes of a path
+// that is not there. It names the first in order, so that errors are repeatable.
+func checkFields(object map[string]any) error {
+	var wrong []string
+	for name, v := range object {
+		if !slices.Contains(eventFields, name) || v == nil && object[ballotOf(name)] != -1 {
+			wrong = append(wrong, name)
+		}
+	}
+	if wrong == nil {
+		return nil
+	}
+	name := slices.Min(wrong)
+	switch {
+	case name == rememberKey:
+		return fmt.Errorf("`%s` is no field of an event; output it apart: {type: ...}, {%[1]s: ...}", rememberKey)
+	case !slices.Contains(eventFields, name):
+		return fmt.Errorf("unknown event field %.60q; %s", name, suggest(name, eventFields))
+	case mayLackBallot(name):
+		return fmt.Errorf("%s is null; mend its path, or write (PATH // -1) if that means no vote", name)
+	}
+	return fmt.Errorf("%s is null; mend its path, or give a default: (PATH // DEFAULT)", name)
+}
