@@ -140,12 +140,3 @@ func (m *ByBallot[R]) All() iter.Seq2[vocab.Ballot, *R] {
 		}
 	}
 }
-
-// Only is All for the one ballot b.
-func (m *ByBallot[R]) Only(b vocab.Ballot) iter.Seq2[vocab.Ballot, *R] {
-	return func(yield func(vocab.Ballot, *R) bool) {
-		if record := m.Get(b); record != nil {
-			yield(b, record)
-		}
-	}
-}

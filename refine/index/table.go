@@ -11,8 +11,9 @@ import (
 
 // Table is a map that keeps its keys in the order in which they were put.
 type Table[K comparable, V any] struct {
-	rows     []row[K, V]
-	position map[K]int32 // nil while a scan of rows is faster
+	first row[K, V]
+	later *later[K, V]
+	used  bool
 }
 
 type row[K comparable, V any] struct {
@@ -20,19 +21,34 @@ type row[K comparable, V any] struct {
 	key   K
 }
 
+type later[K comparable, V any] struct {
+	rows     []row[K, V]
+	position map[K]int32 // nil while a scan of rows is faster
+}
+
 const longestScan = 8
 
 // Get returns the value of key, or nil. The pointer holds until the next Put.
 func (t *Table[K, V]) Get(key K) *V {
-	if t.position != nil {
-		if i, ok := t.position[key]; ok {
-			return &t.rows[i].value
+	if t.used && t.first.key == key {
+		return &t.first.value
+	}
+	if t.later == nil {
+		return nil
+	}
+	return t.later.get(key)
+}
+
+func (l *later[K, V]) get(key K) *V {
+	if l.position != nil {
+		if i, ok := l.position[key]; ok {
+			return &l.rows[i].value
 		}
 		return nil
 	}
-	for i := range t.rows {
-		if t.rows[i].key == key {
-			return &t.rows[i].value
+	for i := range l.rows {
+		if l.rows[i].key == key {
+			return &l.rows[i].value
 		}
 	}
 	return nil
@@ -48,29 +64,50 @@ func (t *Table[K, V]) At(key K) (value V) {
 
 // Put is Get, but adds a zero value where there is none.
 func (t *Table[K, V]) Put(key K) *V {
+	if !t.used {
+		t.used, t.first.key = true, key
+	}
 	if found := t.Get(key); found != nil {
 		return found
 	}
-	t.rows = append(t.rows, row[K, V]{key: key})
-	if len(t.rows) > longestScan {
-		if t.position == nil {
-			t.position = map[K]int32{}
+	if t.later == nil {
+		t.later = &later[K, V]{}
+	}
+	return t.later.add(key)
+}
+
+func (l *later[K, V]) add(key K) *V {
+	l.rows = append(l.rows, row[K, V]{key: key})
+	if len(l.rows) > longestScan {
+		if l.position == nil {
+			l.position = map[K]int32{}
 		}
-		for i := len(t.position); i < len(t.rows); i++ {
-			t.position[t.rows[i].key] = int32(i)
+		for i := len(l.position); i < len(l.rows); i++ {
+			l.position[l.rows[i].key] = int32(i)
 		}
 	}
-	return &t.rows[len(t.rows)-1].value
+	return &l.rows[len(l.rows)-1].value
 }
 
 // Len counts the keys.
-func (t *Table[K, V]) Len() int { return len(t.rows) }
+func (t *Table[K, V]) Len() int {
+	switch {
+	case t.later != nil:
+		return 1 + len(t.later.rows)
+	case t.used:
+		return 1
+	}
+	return 0
+}
 
 // All yields the entries in the order in which they were put.
 func (t *Table[K, V]) All() iter.Seq2[K, *V] {
 	return func(yield func(K, *V) bool) {
-		for i := range t.rows {
-			if !yield(t.rows[i].key, &t.rows[i].value) {
+		if !t.used || !yield(t.first.key, &t.first.value) || t.later == nil {
+			return
+		}
+		for i := range t.later.rows {
+			if !yield(t.later.rows[i].key, &t.later.rows[i].value) {
 				return
 			}
 		}
@@ -79,5 +116,9 @@ func (t *Table[K, V]) All() iter.Seq2[K, *V] {
 
 // Clone returns a shallow copy.
 func (t *Table[K, V]) Clone() Table[K, V] {
-	return Table[K, V]{slices.Clone(t.rows), maps.Clone(t.position)}
+	clone := *t
+	if t.later != nil {
+		clone.later = &later[K, V]{slices.Clone(t.later.rows), maps.Clone(t.later.position)}
+	}
+	return clone
 }

@@ -27,6 +27,6 @@ func CiteBallot(kind Kind, b Ballot, why string) Clue {
 // CiteMaxBal points at the step that took an acceptor to ballot b.
 func CiteMaxBal(a Acceptor, b Ballot) Clue {
 	return Clue{Why: "rules out lower ballots", Most: 1, Match: func(s *Step) bool {
-		return s.Acc == a && s.Kind != Knows && (s.Bal == b || s.Kind == Msg2b && s.MBal == b)
+		return s.Acc == a && s.Kind != Knows && (s.Bal == b || s.After() != nil && s.After().MaxBal == b)
 	}}
 }

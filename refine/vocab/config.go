@@ -3,6 +3,7 @@ package vocab
 import (
 	"fmt"
 	"strings"
+	"sync/atomic"
 )
 
 // MaxAcceptors is the most acceptors that one trace may name.
@@ -12,12 +13,14 @@ const MaxAcceptors = 1024
 // add names while other goroutines print those that they have been told of.
 type Roster [MaxAcceptors]string
 
-// Config is the constants of a slot.
+// Config is the constants of a slot. It does not change once it is in use.
 type Config struct {
 	Roster          *Roster
 	Members, Faulty Set
 	// Phase1 and Phase2 differ only in Flexible Paxos. Weak serves bpcon.
 	Phase1, Phase2, Weak Quorums
+
+	good atomic.Pointer[Config]
 }
 
 // Good returns the constants that remain when the faulty acceptors are left out.
@@ -25,15 +28,18 @@ func (c *Config) Good() *Config {
 	if c.Faulty.Empty() {
 		return c
 	}
-	return &Config{
-		Roster: c.Roster, Members: c.Members.Minus(c.Faulty),
-		Phase1: c.Phase1.without(c.Faulty), Phase2: c.Phase2.without(c.Faulty),
+	if c.good.Load() == nil {
+		c.good.Store(&Config{
+			Roster: c.Roster, Members: c.Members.Minus(c.Faulty),
+			Phase1: c.Phase1.without(c.Faulty), Phase2: c.Phase2.without(c.Faulty),
+		})
 	}
+	return c.good.Load()
 }
 
 // Equal reports whether both give the same acceptors and quorums.
 func (c *Config) Equal(d *Config) bool {
-	return c.Phase1.equal(&d.Phase1) && c.Phase2.equal(&d.Phase2) && c.Weak.equal(&d.Weak)
+	return c.Faulty.Equal(d.Faulty) && c.Phase1.equal(&d.Phase1) && c.Phase2.equal(&d.Phase2) && c.Weak.equal(&d.Weak)
 }
 
 // Name gives an acceptor's name.

@@ -56,3 +56,11 @@ func (c *Config) Message(s *Step) string {
 func (c *Config) String() string {
 	return fmt.Sprintf("%s, where a quorum takes %v", c.Names(c.Members), &c.Phase2)
 }
+
+// String gives the variables in words.
+func (v Vars) String() string {
+	if v.MaxVBal.None() && v.MaxVVal.None() {
+		return fmt.Sprintf("ballot %v with no vote", v.MaxBal)
+	}
+	return fmt.Sprintf("ballot %v with last vote %v in ballot %v", v.MaxBal, v.MaxVVal, v.MaxVBal)
+}

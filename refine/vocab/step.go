@@ -1,6 +1,10 @@
 package vocab
 
-import "iter"
+import (
+	"cmp"
+	"iter"
+	"slices"
+)
 
 // Kind is the type of an event.
 type Kind uint8
@@ -37,7 +41,7 @@ type Step struct {
 	Acc    Acceptor
 	// Bal is the ballot, the round, or a state's maxBal.
 	Bal Ballot
-	// MBal is a promise's mbal, a state's maxVBal, or an eager vote's maxBal.
+	// MBal is a promise's mbal, or a state's maxVBal.
 	MBal Ballot
 	// Val is the value, a promise's mval, or a state's maxVVal.
 	Val Value
@@ -47,9 +51,9 @@ type Step struct {
 
 // More holds the fields that few steps have. It is immutable.
 type More struct {
-	// M2av belongs to a bpcon promise, and has no entry twice.
+	// M2av belongs to a bpcon promise, and is as SortVotes leaves it.
 	M2av []Vote
-	// From is whose promises a knows step learns.
+	// From is whose promises a knows step learns. Without More, it is everyone's.
 	From Set
 	// Learnt names the very promises instead, as a state trace does.
 	Learnt []Step
@@ -57,12 +61,34 @@ type More struct {
 	Vals []Value
 	// Config is what a reconfiguration installs.
 	Config *Config
+	// After is the sender's variables after the step, where the trace shows them.
+	After *Vars
 }
 
 // Vote is a value in a ballot.
 type Vote struct {
 	Bal Ballot
 	Val Value
+}
+
+// SortVotes gives a set of votes its one order, with no vote twice.
+func SortVotes(votes []Vote) []Vote {
+	slices.SortFunc(votes, func(v, w Vote) int { return cmp.Or(v.Bal.Compare(w.Bal), cmp.Compare(v.Val.JSON(), w.Val.JSON())) })
+	return slices.Compact(votes)
+}
+
+// Vote returns the step's ballot and value.
+func (s *Step) Vote() Vote { return Vote{s.Bal, s.Val} }
+
+// Report returns the vote that a promise reports.
+func (s *Step) Report() Vote { return Vote{s.MBal, s.Val} }
+
+// After returns the sender's variables as the trace shows them, or nil.
+func (s *Step) After() *Vars {
+	if s.More == nil {
+		return nil
+	}
+	return s.More.After
 }
 
 // M2av returns the 2av messages that a promise reports.
@@ -94,16 +120,25 @@ type Vars struct {
 }
 
 // LastVote returns maxVBal and maxVVal.
-func (v *Vars) LastVote() Vote { return Vote{v.MaxVBal, v.MaxVVal} }
+func (v Vars) LastVote() Vote { return Vote{v.MaxVBal, v.MaxVVal} }
 
 // Take gives the variables the effect of the acceptor's own step, legal or not.
 func (v *Vars) Take(s *Step) {
-	if s.Kind == State {
-		*v = Vars{s.Bal, s.MBal, s.Val}
+	if after := s.After(); after != nil {
+		*v = *after
 		return
+	}
+	*v = v.Usual(s)
+}
+
+// Usual returns the variables as such a step leaves them in the specifications.
+func (v Vars) Usual(s *Step) Vars {
+	if s.Kind == State {
+		return Vars{s.Bal, s.MBal, s.Val}
 	}
 	v.MaxBal = v.MaxBal.Max(s.Bal)
 	if s.Kind == Msg2b && !s.Bal.Less(v.MaxVBal) {
 		v.MaxVBal, v.MaxVVal = s.Bal, s.Val
 	}
+	return v
 }

@@ -1,0 +1,208 @@
+// Package bpcon is Lamport's BPCon: Byzantine Paxos, of which PBFT is an instance.
+package bpcon
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/paxtrace/paxtrace/concrete/internal/ledger"
+	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/index"
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/refine/vocab"
+)
+
+// State is bmsgs, and each good acceptor's maxBal, maxVBal, maxVVal, 2avSent and knowsSent.
+type State struct {
+	ledger.Ledger
+	// promises stand apart from ballots so that the slots of a view share them.
+	promises index.ByBallot[promises]
+	ballots  index.ByBallot[ballot]
+	sent2av  index.ByAcceptor[sent2av]
+}
+
+type ballot struct {
+	vouchers  index.Table[vocab.Value, vocab.Set]
+	knowsSent index.ByAcceptor[knowledge]
+}
+
+func (b ballot) Clone() ballot {
+	clone := ballot{b.vouchers.Clone(), slices.Clone(b.knowsSent)}
+	for a := range clone.knowsSent {
+		clone.knowsSent[a].borrowed = true
+	}
+	return clone
+}
+
+// sent2av is one acceptor's 2avSent.
+type sent2av struct {
+	ballots index.Table[vocab.Value, vocab.Ballot]
+	highest vocab.Ballot
+}
+
+func (s *sent2av) replace(v vocab.Vote) {
+	entry := s.ballots.Put(v.Val)
+	lowered := *entry == s.highest && v.Bal.Less(*entry)
+	*entry, s.highest = v.Bal, s.highest.Max(v.Bal)
+	if lowered {
+		s.highest = v.Bal
+		for _, b := range s.ballots.All() {
+			s.highest = s.highest.Max(*b)
+		}
+	}
+}
+
+// Spec returns the specification.
+func Spec(config *vocab.Config) refine.Spec[*State, *vocab.Step] {
+	rules := ledger.Rules[*State]{Of: func(s *State) *ledger.Ledger { return &s.Ledger }, Msgs: "bmsgs"}
+	return refine.Spec[*State, *vocab.Step]{
+		Name: "bpcon", Holds: "follows the Byzantine protocol", Harm: "strays from the Byzantine protocol", Waives: true,
+		Init:   func() *State { return &State{Ledger: ledger.New(config)} },
+		Action: (*State).action,
+		Actions: []refine.Action[*State, *vocab.Step]{
+			{Name: "Phase2b", Guards: []guard{rules.KeepsPromise(), quorumVouched, rules.UsualEffect()}},
+			{Name: "Phase2av", Guards: []guard{rules.KeepsPromise(), one2av, rules.ValueAnnounced(), knownSafe, rules.UsualEffect()}},
+			{Name: "LearnsSent", Guards: []guard{learnsSent}},
+			{Name: "Phase1c"},
+			{
+				Name: "Phase1b", Guards: append(rules.Phase1b(), promiseReports2av, rules.UsualEffect()),
+				Cases: []refine.Case[*State, *vocab.Step]{rules.ReportedVote()},
+			},
+			{Name: "Phase1a"},
+			{Name: "FakingAcceptor"},
+			rules.State(),
+			rules.Reconfigure(),
+		},
+		Apply: (*State).apply,
+		State: (*State).print,
+		View:  (*State).view,
+		Fork:  (*State).fork,
+	}
+}
+
+// Vouchers returns those who have sent the 2av.
+func (s *State) Vouchers(v vocab.Vote) vocab.Set {
+	if b := s.ballots.Get(v.Bal); b != nil {
+		return b.vouchers.At(v.Val)
+	}
+	return vocab.Set{}
+}
+
+// Sent2av returns 2avSent[a], as vocab.SortVotes leaves it.
+func (s *State) Sent2av(a vocab.Acceptor) []vocab.Vote {
+	var votes []vocab.Vote
+	sent := s.sent2av.At(a)
+	for v, b := range sent.ballots.All() {
+		votes = append(votes, vocab.Vote{Bal: *b, Val: v})
+	}
+	return vocab.SortVotes(votes)
+}
+
+// Sent reports whether the step's messages have all been sent before.
+func (s *State) Sent(step *vocab.Step) bool {
+	switch step.Kind {
+	case vocab.Msg1b:
+		sent := s.promises.Get(step.Bal)
+		return sent != nil && sent.has(step)
+	case vocab.Msg2av:
+		return s.Vouchers(step.Vote()).Has(step.Acc)
+	}
+	return s.Ledger.Sent(step)
+}
+
+var actions = [vocab.Decide + 1]string{
+	vocab.Reconfigure: "Reconfigure", vocab.Msg1a: "Phase1a", vocab.Msg1b: "Phase1b", vocab.Knows: "LearnsSent",
+	vocab.Msg1c: "Phase1c", vocab.Msg2av: "Phase2av", vocab.Msg2b: "Phase2b", vocab.State: "state",
+}
+
+func (s *State) action(step *vocab.Step) string {
+	switch step.Kind {
+	case vocab.Msg1b, vocab.Msg2av, vocab.Msg2b:
+		if s.Sent(step) {
+			return refine.Stutter
+		}
+		if step.Faulty {
+			return "FakingAcceptor"
+		}
+	default:
+		if step.Faulty || ledger.Stutters(&s.Ledger, step) {
+			return refine.Stutter
+		}
+	}
+	return actions[step.Kind]
+}
+
+func (s *State) apply(step *vocab.Step) {
+	switch step.Kind {
+	case vocab.Knows:
+		s.learn(step)
+		return
+	case vocab.Msg1b:
+		s.promises.Put(step.Bal).add(step)
+	case vocab.Msg2av:
+		vouchers := s.ballots.Put(step.Bal).vouchers.Put(step.Val)
+		*vouchers = vouchers.With(step.Acc)
+		if !step.Faulty {
+			s.sent2av.Put(step.Acc, s.Config().Members).replace(step.Vote())
+		}
+	}
+	ledger.Send(&s.Ledger, step)
+	if !step.Faulty {
+		ledger.Take(&s.Ledger, step)
+	}
+}
+
+func (s *State) fork() *State {
+	forked := &State{ledger.Fork(&s.Ledger), s.promises.Fork(), s.ballots.Fork(), slices.Clone(s.sent2av)}
+	for a := range forked.sent2av {
+		forked.sent2av[a].ballots = s.sent2av[a].ballots.Clone()
+	}
+	return forked
+}
+
+func (s *State) print() report.State {
+	config, state := s.Config(), ledger.Print(&s.Ledger)
+	state["bmsgs"], state["2avSent"], state["knowsSent"] = ledger.Messages(&s.Ledger, s.Sent), nil, nil
+	for _, sent := range s.promises.All() {
+		for promise := range sent.withM2av() {
+			state["bmsgs"] = append(state["bmsgs"], config.Message(promise))
+		}
+	}
+	for b, record := range s.ballots.All() {
+		for v, vouchers := range record.vouchers.All() {
+			for a := range vouchers.All() {
+				state["bmsgs"] = append(state["bmsgs"], config.Message(&vocab.Step{Kind: vocab.Msg2av, Acc: a, Bal: b, Val: v}))
+			}
+		}
+		for a := range record.knowsSent {
+			s.printKnowledge(state, vocab.Acceptor(a), b)
+		}
+	}
+	for a := range config.Good().Members.All() {
+		s.print2avSent(state, a)
+	}
+	return state
+}
+
+func (s *State) print2avSent(state report.State, a vocab.Acceptor) {
+	for _, v := range s.Sent2av(a) {
+		state["2avSent"] = append(state["2avSent"], s.Config().VoteFact(a, v))
+	}
+}
+
+func (s *State) printKnowledge(state report.State, a vocab.Acceptor, b vocab.Ballot) {
+	if from := s.knowledge(a, b).senders(); !from.Empty() {
+		state["knowsSent"] = append(state["knowsSent"], fmt.Sprintf("%s: 1b for ballot %v from %s", s.Config().Name(a), b, s.Config().Names(from)))
+	}
+}
+
+func (s *State) view(step *vocab.Step) report.State {
+	state := ledger.View(&s.Ledger, step, "bmsgs", s.Sent)
+	switch step.Kind {
+	case vocab.Knows:
+		s.printKnowledge(state, step.Acc, step.Bal)
+	case vocab.Msg2av:
+		s.print2avSent(state, step.Acc)
+	}
+	return state
+}

@@ -1,0 +1,132 @@
+// Package pcon is Lamport's PCon: Paxos in which a leader announces the values
+// that are safe (1c) before it proposes one (2a).
+package pcon
+
+import (
+	"fmt"
+
+	"github.com/paxtrace/paxtrace/concrete/internal/ledger"
+	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/index"
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/refine/vocab"
+)
+
+// State is maxBal, maxVBal, maxVVal and msgs.
+type State struct {
+	ledger.Ledger
+	// lastAnnounced has the highest ballot in which each value has a 1c.
+	lastAnnounced index.Table[vocab.Value, vocab.Ballot]
+}
+
+type (
+	guard = refine.Guard[*State, *vocab.Step]
+	cases = []refine.Case[*State, *vocab.Step]
+)
+
+// Spec returns the specification.
+func Spec(config *vocab.Config) refine.Spec[*State, *vocab.Step] {
+	rules := ledger.Rules[*State]{Of: func(s *State) *ledger.Ledger { return &s.Ledger }, Msgs: "msgs"}
+	return refine.Spec[*State, *vocab.Step]{
+		Name: "pcon", Holds: "follows the protocol", Harm: "strays from the protocol", Waives: true,
+		Init:   func() *State { return &State{Ledger: ledger.New(config)} },
+		Action: (*State).action,
+		Actions: []refine.Action[*State, *vocab.Step]{
+			{Name: "Phase2b", Guards: []guard{rules.KeepsPromise(), rules.ValueProposed((*ledger.Ledger).Proposed), rules.UsualEffect()}},
+			{Name: "Phase2a", Guards: []guard{rules.OneProposal(), rules.ValueAnnounced()}, Cases: cases{rules.CarriedValue()}},
+			{Name: "Phase1c", Guards: []guard{rules.QuorumPromised(), valueSafe}},
+			{Name: "Phase1b", Guards: append(rules.Phase1b(), rules.UsualEffect()), Cases: cases{rules.ReportedVote()}},
+			{Name: "Phase1a"},
+			rules.State(),
+			rules.Reconfigure(),
+		},
+		Apply: (*State).apply,
+		State: (*State).print,
+		View:  func(s *State, step *vocab.Step) report.State { return ledger.View(&s.Ledger, step, "msgs", s.Sent) },
+		Fork:  func(s *State) *State { return &State{ledger.Fork(&s.Ledger), s.lastAnnounced.Clone()} },
+	}
+}
+
+var actions = [vocab.Decide + 1]string{
+	vocab.Reconfigure: "Reconfigure", vocab.Msg1a: "Phase1a", vocab.Msg1b: "Phase1b", vocab.Msg1c: "Phase1c",
+	vocab.Msg2a: "Phase2a", vocab.Msg2b: "Phase2b", vocab.State: "state",
+}
+
+func (s *State) action(step *vocab.Step) string {
+	if ledger.Stutters(&s.Ledger, step) {
+		return refine.Stutter
+	}
+	return actions[step.Kind]
+}
+
+func (s *State) apply(step *vocab.Step) {
+	ledger.Send(&s.Ledger, step)
+	ledger.Take(&s.Ledger, step)
+	if step.Kind == vocab.Msg1c {
+		for v := range step.Values() {
+			last := s.lastAnnounced.Put(v)
+			*last = last.Max(step.Bal)
+		}
+	}
+}
+
+func (s *State) print() report.State {
+	state := ledger.Print(&s.Ledger)
+	state["msgs"] = ledger.Messages(&s.Ledger, s.Sent)
+	return state
+}
+
+var valueSafe = guard{
+	Rule:  "value-safe",
+	Holds: func(s *State, step *vocab.Step) bool { return s.unsafeValue(step).None() },
+	Explain: func(s *State, step *vocab.Step) refine.Why {
+		config, proposal := s.Config(), ledger.AsProposal(step)
+		proposal.Val = s.unsafeValue(step)
+		var highest vocab.Vote
+		for reported := range ledger.Reports(&s.Ledger, step.Bal) {
+			if highest.Bal.Less(reported.Bal) || highest.Bal == reported.Bal && highest.Val == proposal.Val {
+				highest = reported
+			}
+		}
+		clues := []refine.Clue{
+			vocab.Clue{Why: "the highest vote", Most: 1, Match: func(e *vocab.Step) bool {
+				return e.Kind == vocab.Msg1b && !e.Faulty && e.Bal == step.Bal && e.Report() == highest
+			}},
+			vocab.CiteBallot(vocab.Msg1b, step.Bal, ""),
+		}
+		switch {
+		case highest.Bal.None():
+			return config.Because(proposal, "no quorum has promised that ballot", clues[1])
+		case highest.Val == proposal.Val:
+			return config.Because(proposal, fmt.Sprintf("the vote that it carries on, %v, was never announced as safe", highest), clues...)
+		}
+		why := config.Because(proposal, fmt.Sprintf("its promises oblige it to propose %v", highest.Val), clues...)
+		why.Instead = ledger.Instead(&s.Ledger, step, highest.Val, "msgs")
+		return why
+	},
+}
+
+// unsafeValue returns a newly announced value that no quorum shows to be safe, or none.
+func (s *State) unsafeValue(step *vocab.Step) vocab.Value {
+	for v := range step.Values() {
+		if vote := (vocab.Vote{Bal: step.Bal, Val: v}); !s.Announced(vote) && !s.showsSafeAt(vote) {
+			return v
+		}
+	}
+	return vocab.Value{}
+}
+
+// showsSafeAt is ShowsSafeAt(Q, b, v) for some quorum Q. A promise that suits one
+// 1c for v suits any later one, so the latest is the only one to try.
+func (s *State) showsSafeAt(vote vocab.Vote) bool {
+	announced := vocab.Vote{Bal: s.lastAnnounced.At(vote.Val), Val: vote.Val}
+	var suited, unsuited vocab.Set
+	for reported, senders := range ledger.Reports(&s.Ledger, vote.Bal) {
+		if reported.Bal.None() || reported.Bal.Less(announced.Bal) || reported == announced {
+			suited = suited.Union(*senders)
+		} else {
+			unsuited = unsuited.Union(*senders)
+		}
+	}
+	return s.Config().Phase1.Within(suited.Minus(unsuited))
+}

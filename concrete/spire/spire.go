@@ -1,0 +1,201 @@
+// Package spire is Spire: proposers make offers in rounds, and a value is chosen
+// by a quorum of primed answers in one round.
+package spire
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/index"
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/refine/vocab"
+)
+
+// State is msgs, lastRound, lastVal and lastPrimed.
+type State struct {
+	config     *vocab.Config
+	consenters index.ByAcceptor[consenter]
+	rounds     index.ByBallot[round]
+	begun      bool
+}
+
+type consenter struct {
+	firstRound, lastRound vocab.Ballot
+	last                  bid
+}
+
+// bid is what an offer or an answer carries.
+type bid struct {
+	val    vocab.Value
+	primed bool
+}
+
+type round struct {
+	offers  index.Table[bid, struct{}]
+	answers index.Table[bid, vocab.Set]
+	primed  vocab.Set
+	// wasSettled is set if primed held a quorum before the round's latest answer.
+	wasSettled bool
+}
+
+func (r round) Clone() round {
+	r.offers, r.answers = r.offers.Clone(), r.answers.Clone()
+	return r
+}
+
+var unused round
+
+func bidOf(step *vocab.Step) bid { return bid{step.Val, step.Primed} }
+
+// Spec returns the specification.
+func Spec(config *vocab.Config) refine.Spec[*State, *vocab.Step] {
+	type cases = []refine.Case[*State, *vocab.Step]
+	return refine.Spec[*State, *vocab.Step]{
+		Name: "spire", Holds: "follows the protocol", Harm: "strays from the protocol", Waives: true,
+		Init:   func() *State { return &State{config: config} },
+		Action: (*State).action,
+		Actions: []refine.Action[*State, *vocab.Step]{
+			{Name: "Answer", Guards: []guard{roundRises, valueOffered}, Cases: cases{
+				{Name: "ballots", Is: func(s *State, step *vocab.Step) bool { return s.at(step.Bal).answers.Len() == 0 }},
+			}},
+			{Name: "Offer", Guards: []guard{offerJustified}, Cases: cases{
+				{Name: "carried-value", Is: func(_ *State, step *vocab.Step) bool { return !step.Primed && step.Bal != vocab.Integer(0) }},
+			}},
+			vocab.Reconfiguration(func(s *State) bool { return s.begun }),
+		},
+		Apply: (*State).apply,
+		State: (*State).print,
+		View:  (*State).view,
+		Fork:  func(s *State) *State { return &State{s.config, slices.Clone(s.consenters), s.rounds.Fork(), s.begun} },
+	}
+}
+
+func (s *State) at(r vocab.Ballot) *round {
+	if record := s.rounds.Get(r); record != nil {
+		return record
+	}
+	return &unused
+}
+
+// Config returns the constants.
+func (s *State) Config() *vocab.Config { return s.config }
+
+// Sent reports whether the offer or answer has been sent before.
+func (s *State) Sent(step *vocab.Step) bool {
+	switch step.Kind {
+	case vocab.Offer:
+		return s.at(step.Bal).offers.Get(bidOf(step)) != nil
+	case vocab.Answer:
+		return s.at(step.Bal).answers.At(bidOf(step)).Has(step.Acc)
+	}
+	return false
+}
+
+// Settled reports whether a quorum has primed answers in a round, and whether it
+// had them before the round's latest answer.
+func (s *State) Settled(r vocab.Ballot) (now, before bool) {
+	return s.config.Phase2.Within(s.at(r).primed), s.at(r).wasSettled
+}
+
+// Primed yields the values of the members' primed answers in a round.
+func (s *State) Primed(r vocab.Ballot) iter.Seq[vocab.Vote] {
+	return func(yield func(vocab.Vote) bool) {
+		for answer, senders := range s.at(r).answers.All() {
+			if answer.primed && senders.Shared(s.config.Members) > 0 && !yield(vocab.Vote{Bal: r, Val: answer.val}) {
+				return
+			}
+		}
+	}
+}
+
+// Rounds yields the rounds in use, in no fixed order.
+func (s *State) Rounds() iter.Seq[vocab.Ballot] {
+	return func(yield func(vocab.Ballot) bool) {
+		for r := range s.rounds.All() {
+			if !yield(r) {
+				return
+			}
+		}
+	}
+}
+
+func (s *State) action(step *vocab.Step) string {
+	switch {
+	case step.Kind == vocab.Answer && !s.Sent(step):
+		return "Answer"
+	case step.Kind == vocab.Offer && !s.Sent(step):
+		return "Offer"
+	case step.Kind == vocab.Reconfigure && !step.More.Config.Equal(s.config):
+		return "Reconfigure"
+	}
+	return refine.Stutter
+}
+
+func (s *State) apply(step *vocab.Step) {
+	if step.Kind == vocab.Reconfigure {
+		s.config = step.More.Config
+		return
+	}
+	s.begun = true
+	r := s.rounds.Put(step.Bal)
+	if step.Kind == vocab.Offer {
+		r.offers.Put(bidOf(step))
+		return
+	}
+	senders := r.answers.Put(bidOf(step))
+	*senders = senders.With(step.Acc)
+	if step.Primed {
+		r.wasSettled, r.primed = s.config.Phase2.Within(r.primed), r.primed.With(step.Acc)
+	}
+	c := s.consenters.Put(step.Acc, s.config.Members)
+	if c.firstRound.None() || step.Bal.Less(c.firstRound) {
+		c.firstRound = step.Bal
+	}
+	c.lastRound, c.last = step.Bal, bidOf(step)
+}
+
+func (s *State) printConsenter(state report.State, a vocab.Acceptor) {
+	c, primed := s.consenters.At(a), ": false"
+	if c.last.primed {
+		primed = ": true"
+	}
+	state["lastRound"] = append(state["lastRound"], s.config.Fact(a, c.lastRound))
+	state["lastVal"] = append(state["lastVal"], s.config.Fact(a, c.last.val))
+	state["lastPrimed"] = append(state["lastPrimed"], s.config.Name(a)+primed)
+}
+
+func (s *State) print() report.State {
+	state := report.State{"msgs": nil}
+	add := func(kind vocab.Kind, a vocab.Acceptor, r vocab.Ballot, b bid) {
+		state["msgs"] = append(state["msgs"], s.config.Message(&vocab.Step{Kind: kind, Acc: a, Bal: r, Val: b.val, Primed: b.primed}))
+	}
+	for a := range s.config.Members.All() {
+		s.printConsenter(state, a)
+	}
+	for r, record := range s.rounds.All() {
+		for offer := range record.offers.All() {
+			add(vocab.Offer, vocab.Nobody, r, offer)
+		}
+		for answer, senders := range record.answers.All() {
+			for a := range senders.All() {
+				add(vocab.Answer, a, r, answer)
+			}
+		}
+	}
+	return state
+}
+
+func (s *State) view(step *vocab.Step) report.State {
+	if step.Kind == vocab.Reconfigure {
+		return s.config.View()
+	}
+	state := report.State{}
+	if step.Kind == vocab.Answer {
+		s.printConsenter(state, step.Acc)
+	}
+	if s.Sent(step) {
+		state["msgs"] = []string{s.config.Message(step)}
+	}
+	return state
+}

@@ -1,0 +1,61 @@
+package mapping
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/paxtrace/paxtrace/abstract/consensus"
+	"github.com/paxtrace/paxtrace/concrete/spire"
+	"github.com/paxtrace/paxtrace/refine/vocab"
+)
+
+// voted is a level that has every vote ever cast.
+type voted interface {
+	Config() *vocab.Config
+	Voters(vocab.Vote) vocab.Set
+	Votes() iter.Seq[vocab.Vote]
+}
+
+// chosen maps a level to consensus: a value is chosen once a quorum has voted for
+// it in one ballot.
+func chosen[M voted](below M, step *vocab.Step, above *consensus.State) (consensus.Change, bool) {
+	switch step.Kind {
+	case vocab.Msg2b:
+		return consensus.Change{Vote: step.Vote()}, !above.Has(step.Val) && below.Config().Phase2.Within(below.Voters(step.Vote()))
+	case vocab.Reconfigure:
+		whole := []vocab.Vote{}
+		for vote := range below.Votes() {
+			if below.Config().Phase2.Within(below.Voters(vote)) {
+				whole = append(whole, vote)
+			}
+		}
+		return consensus.Change{Whole: vocab.SortVotes(whole)}, true
+	}
+	return decision(step)
+}
+
+// chosenByPrimed maps spire to consensus: a value is chosen once a quorum has
+// primed answers in one round, one of them with that value.
+func chosenByPrimed(below *spire.State, step *vocab.Step, above *consensus.State) (consensus.Change, bool) {
+	switch {
+	case step.Kind == vocab.Answer && step.Primed:
+		now, before := below.Settled(step.Bal)
+		if now && !before {
+			return consensus.Change{Whole: slices.AppendSeq(above.Chosen(), below.Primed(step.Bal))}, true
+		}
+		return consensus.Change{Vote: step.Vote()}, now && below.Config().Members.Has(step.Acc)
+	case step.Kind == vocab.Reconfigure:
+		whole := []vocab.Vote{}
+		for r := range below.Rounds() {
+			if now, _ := below.Settled(r); now {
+				whole = slices.AppendSeq(whole, below.Primed(r))
+			}
+		}
+		return consensus.Change{Whole: vocab.SortVotes(whole)}, true
+	}
+	return decision(step)
+}
+
+func decision(step *vocab.Step) (consensus.Change, bool) {
+	return consensus.Change{Decide: true, Vote: vocab.Vote{Val: step.Val}}, step.Kind == vocab.Decide
+}

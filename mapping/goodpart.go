@@ -1,0 +1,98 @@
+package mapping
+
+import (
+	"github.com/paxtrace/paxtrace/concrete/bpcon"
+	"github.com/paxtrace/paxtrace/concrete/pcon"
+	"github.com/paxtrace/paxtrace/refine/vocab"
+)
+
+// goodPart maps bpcon to pcon, where only the good acceptors remain.
+type goodPart struct {
+	// lifted is reused, since no level keeps a step.
+	lifted vocab.Step
+}
+
+func (m *goodPart) lift(below *bpcon.State, step *vocab.Step, above *pcon.State) (*vocab.Step, bool) {
+	if step.Faulty {
+		return nil, false
+	}
+	switch step.Kind {
+	case vocab.Msg1a, vocab.Decide:
+		return step, true
+	case vocab.Msg1b, vocab.Msg2b, vocab.State:
+		m.lifted = ownStep(step, above)
+	case vocab.Msg1c, vocab.Knows:
+		m.lifted = oneCmsgs(below, step, above)
+	case vocab.Msg2av:
+		m.lifted = twoAmsgs(below, step)
+	case vocab.Reconfigure:
+		m.lifted = vocab.Step{Kind: vocab.Reconfigure, Acc: vocab.Nobody, More: &vocab.More{Config: step.More.Config.Good()}}
+	default:
+		return nil, false
+	}
+	return &m.lifted, m.lifted.Kind != vocab.Unknown
+}
+
+// ownStep is 1bmsgs, which drops m2av, and a 2b or a state, each with PmaxBal for maxBal.
+func ownStep(step *vocab.Step, above *pcon.State) vocab.Step {
+	lifted := *step
+	lifted.More = nil
+	if step.Kind == vocab.State {
+		lifted.Bal = pmaxBal(step, above)
+	}
+	if after := step.After(); after != nil {
+		lifted.More = &vocab.More{After: &vocab.Vars{MaxBal: pmaxBal(step, above), MaxVBal: after.MaxVBal, MaxVVal: after.MaxVVal}}
+	}
+	return lifted
+}
+
+// pmaxBal is PmaxBal: the highest ballot of the acceptor's 1b and 2b messages.
+func pmaxBal(step *vocab.Step, above *pcon.State) vocab.Ballot {
+	if step.Kind == vocab.State {
+		return above.Vars(step.Acc).MaxBal
+	}
+	return above.Vars(step.Acc).MaxBal.Max(step.Bal)
+}
+
+// oneCmsgs is 1cmsgs: each 1c whose value some good acceptor knows to be safe. It
+// returns those that the step adds.
+func oneCmsgs(below *bpcon.State, step *vocab.Step, above *pcon.State) vocab.Step {
+	var lifted vocab.Step
+	if below.Announcements(step.Bal) == above.Announcements(step.Bal) {
+		return lifted
+	}
+	values, learners := step.Values(), below.Config().Good().Members
+	if step.Kind == vocab.Knows {
+		values, learners = below.SafeCandidates(step.Acc, step.Bal), vocab.Set{}.With(step.Acc)
+	}
+	for v := range values {
+		vote := vocab.Vote{Bal: step.Bal, Val: v}
+		switch {
+		case !below.Announced(vote) || above.Announced(vote) || !knownSafe(below, learners, vote):
+		case lifted.Kind == vocab.Unknown:
+			lifted = vocab.Step{Kind: vocab.Msg1c, Acc: vocab.Nobody, Bal: step.Bal, Val: v}
+		case lifted.More == nil:
+			lifted.More = &vocab.More{Vals: []vocab.Value{v}}
+		default:
+			lifted.More.Vals = append(lifted.More.Vals, v)
+		}
+	}
+	return lifted
+}
+
+func knownSafe(below *bpcon.State, learners vocab.Set, vote vocab.Vote) bool {
+	for a := range learners.All() {
+		if below.KnowsSafeAt(a, vote) {
+			return true
+		}
+	}
+	return false
+}
+
+// twoAmsgs is 2amsgs: (b, v) once the good part of a quorum has sent 2av for it.
+func twoAmsgs(below *bpcon.State, step *vocab.Step) vocab.Step {
+	if !below.Config().Good().Phase2.Within(below.Vouchers(step.Vote())) {
+		return vocab.Step{}
+	}
+	return vocab.Step{Kind: vocab.Msg2a, Acc: vocab.Nobody, Bal: step.Bal, Val: step.Val}
+}
