@@ -15,6 +15,13 @@ import (
 // version is the newest version of the profile language that this package reads.
 const version = 1
 
+// Each rule's programs are compiled with all the shared definitions, so these
+// limits together bound the time that a profile takes to load.
+const (
+	maxRules        = 256
+	maxProgramBytes = 8 << 10
+)
+
 var headerKeys = []string{"spec", "acceptors", "faulty", "quorums", "weakQuorums", "initialBallot", "infer", "allow", "prunesDecided"}
 
 // compiler builds a Profile. It keeps the first problem and carries on, so its
@@ -109,6 +116,10 @@ func (c *compiler) compile(root *node) {
 	rules := root.get("rules")
 	if rules == nil || rules.kind != listNode || len(rules.items) == 0 {
 		c.fail(cmp.Or(rules, root).line, "a profile needs `rules:`, a list with a dash before each rule")
+		return
+	}
+	if len(rules.items) > maxRules {
+		c.fail(rules.items[maxRules].line, "a profile may have at most %d rules; join alike ones, with a list of values under `when`", maxRules)
 		return
 	}
 	for _, n := range rules.items {

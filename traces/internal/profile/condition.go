@@ -46,15 +46,12 @@ func (c *compiler) condition(n *node) condition {
 func (c *compiler) spellings(n *node) []string {
 	var spellings []string
 	for _, item := range n.oneOrMany() {
-		spellings = append(spellings, value{jsonValue, item.json()}.spelling())
-		if item.kind == literalNode {
-			spellings = append(spellings, item.text) // 1.0 may be a node's name in a text line
-		}
+		spellings = append(spellings, item.spellings()...)
 	}
 	if spellings == nil {
 		c.fail(n.line, "an empty list matches nothing; list the values, or write [[]] to match an empty array")
 	}
-	return slices.Compact(spellings)
+	return spellings
 }
 
 func (c *condition) holds(m *Mapper) bool {

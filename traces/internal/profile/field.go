@@ -17,10 +17,9 @@ type field struct {
 	parts    []*field
 
 	as       conversion
-	nullable bool   // null means noBallot, not an absent value
-	fallback string // JSON, for an absent value
-	none     string // the spelling of the log's own noBallot
-	hasNone  bool
+	nullable bool     // null means noBallot, not an absent value
+	fallback string   // JSON, for an absent value
+	none     []string // the spellings of the log's own noBallot
 	optional bool
 	verbatim bool // whatever the place holds, null aside, is the value
 }
@@ -41,7 +40,7 @@ var conversions = map[string]conversion{"integer": asInteger, "text": asText, "j
 // field compiles the value of the event field name.
 func (c *compiler) field(n *node, name string, in scope) *field {
 	f := c.source(n, name, in)
-	f.verbatim = f.place != nil && !c.profile.text && !f.hasNone && (f.as == asIs || f.as == asOrdered)
+	f.verbatim = f.place != nil && !c.profile.text && f.none == nil && (f.as == asIs || f.as == asOrdered)
 	f.nullable = mayLackBallot(name)
 	if f.nullable && f.constant == "null" {
 		f.constant = noBallot
@@ -49,7 +48,7 @@ func (c *compiler) field(n *node, name string, in scope) *field {
 	if f.nullable && f.fallback == "null" {
 		f.fallback = noBallot
 	}
-	if f.hasNone && !f.nullable {
+	if f.none != nil && !f.nullable {
 		c.fail(n.line, "`none` is for mbal, maxVBal and maxBal; to skip lines by a value, use `when`")
 	}
 	if f.optional && !slices.Contains([]string{"node", "ts", "maxBal", "maxVBal", "maxVVal"}, name) {
@@ -70,7 +69,7 @@ func (c *compiler) source(n *node, name string, in scope) *field {
 	case n.kind == listNode:
 		for _, item := range n.items {
 			part := c.source(item, name, in)
-			if part.hasNone || part.optional {
+			if part.none != nil || part.optional {
 				c.fail(item.line, "`none` and `optional` go on the whole array: {from: [a, b], none: [0, 0]}")
 			}
 			f.parts = append(f.parts, part)
@@ -104,7 +103,7 @@ func (c *compiler) options(n *node, name string, in scope) *field {
 		f.fallback = fallback.json()
 	}
 	if none := n.get("none"); none != nil {
-		f.none, f.hasNone = value{jsonValue, none.json()}.spelling(), true
+		f.none = none.spellings()
 	}
 	f.optional = c.flag(n.get("optional"))
 	if as := n.get("as"); as != nil {
@@ -135,7 +134,7 @@ func (f *field) append(m *Mapper, dst []byte) (extended []byte, missing *field, 
 			return dst, missing, nil
 		}
 	}
-	if f.hasNone && (value{jsonValue, string(dst[start:])}).spelling() == f.none {
+	if f.none != nil && slices.Contains(f.none, value{jsonValue, string(dst[start:])}.spelling()) {
 		dst = append(dst[:start], noBallot...)
 	}
 	return dst, nil, nil
@@ -171,7 +170,7 @@ func (f *field) appendFound(m *Mapper, dst []byte) (extended []byte, missing *fi
 	if v.kind == absent || v.isNull() {
 		return dst, f, nil
 	}
-	if f.hasNone && v.kind == textValue && v.text == f.none { // before `as`, which may refuse a word like nil
+	if v.kind == textValue && slices.Contains(f.none, v.text) { // before `as`, which may refuse a word like nil
 		return append(dst, noBallot...), nil, nil
 	}
 	dst, err = f.as.append(dst, v)

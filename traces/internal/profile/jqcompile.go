@@ -50,6 +50,10 @@ func (c *compiler) program(n *node) *gojq.Code {
 }
 
 func (c *compiler) parseQuery(n *node, source string) *gojq.Query {
+	if len(n.text) > maxProgramBytes {
+		c.fail(n.line, "jq: a program may have at most %d KiB; split it over several rules", maxProgramBytes>>10)
+		return nil
+	}
 	query, err := gojq.Parse(source)
 	if err != nil {
 		offset := 0

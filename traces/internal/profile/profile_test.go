@@ -86,6 +86,14 @@ func TestLegacyEncodingIsRefusedOnlyWhereItMatters(t *testing.T) {
 	wantProblem(t, err, report.Place{File: "p.yaml", Line: 2}, "save the profile as UTF-8")
 }
 
+func TestOversizedProfilesAreRefused(t *testing.T) {
+	const start = "version: 1\nrules:\n"
+	_, err := Parse("p.yaml", []byte(start+strings.Repeat("- {when: {a: 1}, ignore: true}\n", maxRules+1)))
+	wantProblem(t, err, report.Place{File: "p.yaml", Line: 3 + maxRules}, "at most 256 rules")
+	_, err = Parse("p.yaml", []byte(start+"- jq: "+strings.Repeat(".a", maxProgramBytes)))
+	wantProblem(t, err, report.Place{File: "p.yaml", Line: 3}, "at most 8 KiB")
+}
+
 func TestProfileDescribesItself(t *testing.T) {
 	p := mustParse(t, []byte(`version: 1
 summary: >

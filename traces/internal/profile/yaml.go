@@ -36,6 +36,7 @@ const (
 type node struct {
 	kind     nodeKind
 	text     string
+	written  string // before YAML made true of True
 	key      string // under which its parent holds it
 	line     int    // of its key, if it has one
 	textLine int    // where text starts, which for a block is below the key
@@ -58,6 +59,16 @@ func (n *node) oneOrMany() []*node {
 		return n.items
 	}
 	return []*node{n}
+}
+
+// spellings are the texts in a log that equal the node. In a line of text, 1.0
+// may be a node's name and True Python's word, so they also match as written.
+func (n *node) spellings() []string {
+	spelling := value{jsonValue, n.json()}.spelling()
+	if n.kind == literalNode && n.written != spelling {
+		return []string{spelling, n.written}
+	}
+	return []string{spelling}
 }
 
 func (n *node) json() string {
@@ -169,7 +180,7 @@ func (c *compiler) checkTokens(tokens token.Tokens) {
 
 func (c *compiler) convert(from ast.Node) *node {
 	t := from.GetToken()
-	n := &node{text: t.Value, line: t.Position.Line, textLine: t.Position.Line}
+	n := &node{text: t.Value, written: t.Value, line: t.Position.Line, textLine: t.Position.Line}
 	switch from := from.(type) {
 	case *ast.MappingNode:
 		n.kind, n.text = mapNode, ""
