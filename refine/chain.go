@@ -11,7 +11,7 @@ type Chain[M, C any] struct {
 // level is what a monitor needs to know of a Spec, whatever its types.
 type level struct {
 	name, holds, harm string
-	actions, rules    []string
+	actions           []string
 	cases             [][]string // by action
 }
 
@@ -45,9 +45,6 @@ func describe[M, C any](spec *Spec[M, C]) level {
 		var cases []string
 		for _, c := range action.Cases {
 			cases = append(cases, c.Name)
-		}
-		for _, guard := range action.Guards {
-			described.rules = append(described.rules, guard.Rule)
 		}
 		described.actions = append(described.actions, action.Name)
 		described.cases = append(described.cases, cases)

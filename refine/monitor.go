@@ -94,6 +94,3 @@ func (m *Monitor) Cases() map[string]int {
 
 // Harm says what failing the level means.
 func (m *Monitor) Harm(level int) string { return m.levels[level].harm }
-
-// Rules lists the level's rules.
-func (m *Monitor) Rules(level int) []string { return slices.Clone(m.levels[level].rules) }

@@ -12,6 +12,10 @@ type Shard struct {
 	Limit int `json:"limit"`
 	// Require waits for the join, since a share may well lack a case.
 	Require []string `json:"require,omitempty"`
+	// Whole is set if the trace can't be split by slot, and this shard checked all of it.
+	Whole bool `json:"whole,omitempty"`
+	// TooManyFaulty is set if more acceptors broke the rules than the quorums tolerate.
+	TooManyFaulty bool `json:"tooManyFaulty,omitempty"`
 	// Findings are by level.
 	Findings []Findings `json:"findings"`
 }

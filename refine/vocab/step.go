@@ -31,6 +31,13 @@ var kindNames = [...]string{"", "reconfigure", "1a", "1b", "knows", "1c", "2a", 
 // String gives the kind as a trace spells it.
 func (k Kind) String() string { return kindNames[k] }
 
+// IsMessage reports whether a step of this kind is a message, which counts once
+// however often it is sent.
+func (k Kind) IsMessage() bool { return k >= Msg1a && k <= Answer && k != Knows }
+
+// FromAcceptor reports whether a message of this kind is an acceptor's.
+func (k Kind) FromAcceptor() bool { return k == Msg1b || k >= Msg2av && k <= Answer }
+
 // Step is one change to the state of a concrete level in one slot: mostly, a
 // message sent. A level must not keep the pointer that it is given.
 type Step struct {

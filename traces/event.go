@@ -1,0 +1,88 @@
+package traces
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+)
+
+// Event is one line of a trace: docs/format.md says which fields each type takes.
+// A field of type any is written as JSON, and left out if it is nil. So a ballot is
+// an integer or a slice, a slot an integer or a string, and a value anything.
+type Event struct {
+	Type string `json:"type"`
+	Acc  string `json:"acc,omitempty"`
+	Node string `json:"node,omitempty"`
+
+	Slot     any `json:"slot,omitempty"`
+	FromSlot any `json:"fromSlot,omitempty"`
+	Bal      any `json:"bal,omitempty"`
+	Val      any `json:"val,omitempty"`
+
+	// MBal and MVal are the vote that a promise reports, and nil for none. With
+	// FromSlot, Votes has them instead. Unlogged marks a promise whose report is not known.
+	MBal     any    `json:"mbal,omitempty"`
+	MVal     any    `json:"mval,omitempty"`
+	M2av     []Pair `json:"m2av,omitempty"`
+	Votes    []Vote `json:"votes,omitzero"`
+	Unlogged bool   `json:"-"`
+
+	From []string `json:"from,omitzero"`
+
+	MaxBal  any `json:"maxBal,omitempty"`
+	MaxVBal any `json:"maxVBal,omitempty"`
+	MaxVVal any `json:"maxVVal,omitempty"`
+
+	Round  any  `json:"round,omitempty"`
+	Primed bool `json:"-"`
+
+	// Acceptors and the rest belong to a reconfigure event.
+	Acceptors     []string `json:"acceptors,omitempty"`
+	Faulty        []string `json:"faulty,omitempty"`
+	Quorums       any      `json:"quorums,omitempty"`
+	WeakQuorums   any      `json:"weakQuorums,omitempty"`
+	Phase1Quorums any      `json:"phase1Quorums,omitempty"`
+	Phase2Quorums any      `json:"phase2Quorums,omitempty"`
+}
+
+// Vote is an acceptor's last vote in one slot, as a promise reports it.
+type Vote struct {
+	Slot uint64 `json:"slot"`
+	Bal  any    `json:"mbal"`
+	Val  any    `json:"mval"`
+	M2av []Pair `json:"m2av,omitempty"`
+}
+
+// Pair is a value that a bpcon acceptor has vouched for, and the latest ballot in which it did.
+type Pair struct {
+	Bal any `json:"bal"`
+	Val any `json:"val"`
+}
+
+// MarshalJSON implements json.Marshaler.
+func (e Event) MarshalJSON() ([]byte, error) {
+	type fields Event
+	line := struct {
+		fields
+		Primed *bool `json:"primed,omitempty"`
+	}{fields: fields(e)}
+	switch {
+	case e.Type == "offer" || e.Type == "answer":
+		line.Primed = &e.Primed
+	case e.Type != "1b" || e.Unlogged:
+	case e.FromSlot != nil && e.Votes == nil:
+		line.Votes = []Vote{}
+	case e.FromSlot == nil && e.MBal == nil:
+		line.MBal = -1
+	}
+	return json.Marshal(line)
+}
+
+func (e Event) writeLine(lines *bytes.Buffer) error {
+	line, err := e.MarshalJSON()
+	if err != nil {
+		return fmt.Errorf("this %s can't be written as JSON (%w): give it plain values", e.Type, err)
+	}
+	lines.Write(append(line, '\n'))
+	return nil
+}

@@ -1,0 +1,76 @@
+package check
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/traces/internal/event"
+	"github.com/paxtrace/paxtrace/traces/internal/input"
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
+	"github.com/paxtrace/paxtrace/traces/internal/states"
+)
+
+// Convert writes the events of the sources as one trace that checks the same. It
+// returns what became of the lines, in a Trace with no levels.
+func Convert(ctx context.Context, w io.Writer, sources []Source, o Options) (report.Trace, error) {
+	if o.FindFaulty {
+		return report.Trace{}, &report.Problem{Message: "convert does not check, so it can't find faulty acceptors: list them, or give --faulty auto to check"}
+	}
+	out := bufio.NewWriter(w)
+	r := newRun(ctx, sources, o)
+	r.onStart = func() { out.WriteString(r.Setup.Header.String() + "\n") }
+	var line bytes.Buffer
+	r.onEvent = func(e *event.Event) {
+		if line.Reset(); json.Compact(&line, []byte(e.Text)) != nil {
+			line.WriteString(e.Text)
+		}
+		if o.Merge || o.Profile != nil {
+			AddOrigin(&line, report.Place{File: r.sources[e.File].Name, Line: e.Line})
+		}
+		line.WriteByte('\n')
+		out.Write(line.Bytes()) // Flush reports an error
+	}
+	var err error
+	if o.Merge {
+		err = r.read()
+	} else {
+		err = r.open(r.copyEvents)
+	}
+	if err == nil && r.tally.events == 0 {
+		err = nothingChecked(&r.Trace)
+	}
+	return r.Trace, errors.Join(err, out.Flush())
+}
+
+func (r *Run) copyEvents(texts []*bufio.Reader) error {
+	if format := r.formatOf(texts); format != states.Events {
+		return r.checkStates(texts, format)
+	}
+	readers, err := r.start(texts)
+	if err != nil {
+		return err
+	}
+	defer r.countLines(readers)
+	err = r.each(readers[0], func(e *event.Event) error {
+		r.tally.add(e, r.Setup)
+		r.onEvent(e)
+		return nil
+	})
+	if seen := r.Setup.Roster.All(); r.Setup.Config == nil && len(seen) > 0 {
+		r.Trace.Warnings = append(r.Trace.Warnings, *input.Problem(r.Trace.File, 0,
+			"the acceptors are not given, so check will ask for --acceptors. The log names %s", strings.Join(seen, ", ")))
+	}
+	return err
+}
+
+// AddOrigin adds to the JSON of an event the place that it came from.
+func AddOrigin(line *bytes.Buffer, origin report.Place) {
+	line.Truncate(line.Len() - 1)
+	line.WriteString(`,"origin":` + jsontext.Quote(origin.String()) + "}")
+}

@@ -1,0 +1,70 @@
+package check
+
+import (
+	"context"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/traces/internal/input"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+// findFaulty checks a bpcon run with the acceptors that break bpcon's rules as
+// faulty. It finds them one at a time, since one's being faulty can excuse the next.
+func findFaulty(ctx context.Context, sources []Source, o Options) *Run {
+	folder, err := os.MkdirTemp("", "paxtrace")
+	copies := sources
+	if err == nil {
+		defer os.RemoveAll(folder)
+		copies, err = spool(ctx, sources, folder)
+	}
+	if err != nil {
+		r := newRun(ctx, sources, o)
+		r.conclude(input.Unreadable(r.Trace.File, err))
+		return r
+	}
+	checkWith := func(o Options, names []string) *Run {
+		r := newRun(ctx, copies, o)
+		r.suspects = &setup.Suspects{Names: names}
+		r.conclude(r.read())
+		return r
+	}
+
+	search := o
+	search.FailFast, search.Against, search.Require = true, []string{string(setup.BPCon)}, nil
+	search.Shard, search.Timelines, search.OnViolation = terms.Share{}, false, nil
+	var culprits []report.Culprit
+	var names, tolerated []string
+	for {
+		r := checkWith(search, names)
+		if !r.suspects.TooMany {
+			tolerated = slices.Clone(names)
+		}
+		if r.Trace.Verdict != report.Fail {
+			break
+		}
+		v := r.Trace.Levels[0].Violations[0]
+		if v.Action == "Reconfigure" || slices.Contains(names, v.Node) {
+			break
+		}
+		culprits, names = append(culprits, report.Culprit{Acceptor: v.Node, Place: v.Place, Rule: v.Rule}), append(names, v.Node)
+	}
+
+	r := checkWith(o, tolerated)
+	if r.Trace.Faulty = culprits; len(names) > len(tolerated) && len(r.Trace.Levels) > 0 {
+		r.Trace.Verdict, r.Trace.Error = report.Fail, nil
+		r.Trace.Warnings = append(r.Trace.Warnings, *input.Problem(r.Trace.File, 0,
+			"%s broke the rules, which is more than the quorums tolerate: the levels were checked with the first %d as faulty",
+			strings.Join(names, ", "), len(tolerated)))
+		if r.Trace.Shard != nil {
+			r.Trace.Shard.TooManyFaulty = true
+		}
+	}
+	if r.Setup != nil {
+		r.Setup.Header.Faulty = tolerated
+	}
+	return r
+}

@@ -1,0 +1,260 @@
+// Package check runs a whole check: it opens the files, settles the constants,
+// feeds the events to the slots, and gives the verdict.
+package check
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"hash"
+	"hash/crc32"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/traces/internal/event"
+	"github.com/paxtrace/paxtrace/traces/internal/input"
+	"github.com/paxtrace/paxtrace/traces/internal/profile"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
+	"github.com/paxtrace/paxtrace/traces/internal/slots"
+	"github.com/paxtrace/paxtrace/traces/internal/states"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+// Options are those of package traces, checked and with their defaults.
+type Options struct {
+	// Flags win over a trace's header, which wins over Defaults.
+	Flags, Defaults  setup.Header
+	Profile          *profile.Profile
+	ProfileName      string
+	FindFaulty       bool
+	Against, Require []string
+	Merge            bool
+	IgnoreClocks     bool
+	FailFast         bool
+	Timelines        bool
+	Limit, Jobs      int
+	// Shard has a Count of 0 if the whole is checked.
+	Shard       terms.Share
+	OnViolation func(level string, v report.Violation)
+	OnProgress  func(file string, events int, done float64)
+}
+
+// Run is one check of one trace.
+type Run struct {
+	Options
+	// Trace is the outcome.
+	Trace report.Trace
+	Setup *setup.Setup
+	// Counting is the levels that decide the verdict.
+	Counting refine.Levels
+
+	ctx      context.Context
+	stop     context.CancelFunc
+	sources  []Source
+	suspects *setup.Suspects
+	stores   []*slots.Store
+	tally    tally
+	meter    meter
+	// digest sums the input, if the run is one shard of several.
+	digest hash.Hash32
+	// whole is set if the trace can't be split by slot.
+	whole bool
+	// onStart and onEvent, if set, are told the constants, and each event in the order checked.
+	onStart func()
+	onEvent func(*event.Event)
+}
+
+// Check checks the trace in the sources, of which there is one unless they are merged.
+func Check(ctx context.Context, sources []Source, o Options) *Run {
+	if o.FindFaulty {
+		return findFaulty(ctx, sources, o)
+	}
+	r := newRun(ctx, sources, o)
+	r.conclude(r.read())
+	return r
+}
+
+func newRun(ctx context.Context, sources []Source, o Options) *Run {
+	// A merge has the same outcome in any order of the arguments.
+	sources = slices.SortedStableFunc(slices.Values(sources), func(s, t Source) int { return cmp.Compare(s.Name, t.Name) })
+	r := &Run{Options: o, ctx: ctx, sources: sources, Trace: report.Trace{File: sources[0].Name, Levels: []report.Level{}}}
+	if o.Merge {
+		r.Trace.Files = r.fileNames()
+	}
+	if o.Shard.Count > 0 {
+		r.digest = crc32.New(crc32.MakeTable(crc32.Castagnoli))
+	}
+	return r
+}
+
+func (r *Run) fileNames() []string {
+	names := make([]string, len(r.sources))
+	for i, source := range r.sources {
+		names[i] = source.Name
+	}
+	return names
+}
+
+// errStoppedEarly ends a run at its first violation.
+var errStoppedEarly = errors.New("stopped at the first violation")
+
+func (r *Run) read() error {
+	return r.open(func(texts []*bufio.Reader) error {
+		if format := r.formatOf(texts); format != states.Events {
+			return r.checkStates(texts, format)
+		}
+		readers, err := r.start(texts)
+		if err != nil {
+			return err
+		}
+		defer r.countLines(readers)
+		if r.Setup.Config == nil {
+			return r.askForAcceptors(readers)
+		}
+		if r.Merge {
+			return r.merge(readers)
+		}
+		return r.stream(readers[0])
+	})
+}
+
+// open calls use with the text of each source.
+func (r *Run) open(use func([]*bufio.Reader) error) error {
+	// Cancelling ends a read that still waits on a pipe.
+	ctx, cancel := context.WithCancel(r.ctx)
+	defer cancel()
+	r.stop = cancel
+	var texts []*bufio.Reader
+	for _, source := range r.sources {
+		file, err := source.open()
+		if err != nil {
+			return input.Unreadable(source.Name, err)
+		}
+		defer file.close()
+		text, err := input.Open(r.meter.wrap(ctx, file))
+		if err != nil {
+			return r.unreadable(source.Name, err)
+		}
+		if r.digest != nil && len(r.sources) == 1 {
+			text = bufio.NewReaderSize(io.TeeReader(text, r.digest), input.PeekSize)
+		}
+		texts = append(texts, text)
+	}
+	return use(texts)
+}
+
+// unreadable places an error of reading in its file, unless the run was interrupted.
+func (r *Run) unreadable(file string, err error) error {
+	if err == nil || r.ctx.Err() != nil && errors.Is(err, r.ctx.Err()) {
+		return err
+	}
+	return input.Unreadable(file, err)
+}
+
+func (r *Run) formatOf(texts []*bufio.Reader) (format states.Format) {
+	for _, text := range texts {
+		if r.Profile == nil && format == states.Events {
+			format = states.Detect(text)
+		}
+	}
+	return format
+}
+
+// start reads the headers, and settles the constants.
+func (r *Run) start(texts []*bufio.Reader) ([]*event.Reader, error) {
+	var readers []*event.Reader
+	var common setup.Header
+	for i, text := range texts {
+		reader := event.NewReader(r.sources[i].Name, text, r.Profile, r.ProfileName)
+		header, err := reader.Header(r.batchSize())
+		if err != nil {
+			return nil, r.unreadable(reader.Name, err)
+		}
+		if !r.Flags.Over(common).Agrees(r.Flags.Over(header)) {
+			return nil, &report.Problem{Place: header.Place, Message: "this header differs from the one at " + common.Place.String() + ": merge only the logs of one run"}
+		}
+		readers, common = append(readers, reader), common.Over(header)
+	}
+	if err := r.settle(r.Flags.Over(common).Over(r.Defaults)); err != nil {
+		return nil, err
+	}
+	scope := event.NewScope(r.Setup)
+	for i, reader := range readers {
+		reader.Start(scope, i)
+	}
+	if r.onStart != nil {
+		r.onStart()
+	}
+	return readers, nil
+}
+
+func (r *Run) settle(header setup.Header) (err error) {
+	if r.Setup, err = setup.New(header, r.suspects); err != nil {
+		return &report.Problem{Place: cmp.Or(header.Place, report.Place{File: r.Trace.File}), Message: err.Error()}
+	}
+	r.Trace.Spec = string(r.Setup.Spec)
+	r.Trace.Warnings = append(r.Trace.Warnings, idleSettings(r.Setup, r.Trace.File)...)
+	return nil
+}
+
+// makeStores splits the run's share of the slots among count stores.
+func (r *Run) makeStores(count int, isStates bool) error {
+	share := terms.Share{Count: 1}
+	if r.Shard.Count > 0 && !r.whole {
+		share = r.Shard
+	}
+	for i := range count {
+		r.stores = append(r.stores, slots.New(slots.Options{
+			Setup: r.Setup, Share: share.Split(i, count), Files: r.fileNames(), States: isStates, Limit: r.Limit, OnViolation: r.OnViolation,
+		}))
+	}
+	var err error
+	if r.Counting, err = countingLevels(r.stores[0].Levels(), r.Against); err == nil {
+		err = checkRequirable(r.stores[0].Finish(), r.Require)
+	}
+	if err != nil {
+		return input.Problem(r.Trace.File, 0, "%v", err)
+	}
+	return nil
+}
+
+// Store returns the store that has a slot.
+func (r *Run) Store(key terms.Slot) *slots.Store {
+	return r.stores[slices.IndexFunc(r.stores, func(s *slots.Store) bool { return s.Share.Has(key.Hash()) })]
+}
+
+// askForAcceptors reads on, to list the acceptors that the events name.
+func (r *Run) askForAcceptors(readers []*event.Reader) error {
+	const enough = 100_000
+	for _, reader := range readers {
+		start := r.tally.events
+		err := r.each(reader, func(e *event.Event) error {
+			if r.tally.add(e, r.Setup); r.tally.events-start == enough {
+				return errStoppedEarly
+			}
+			return nil
+		})
+		if err != nil && !errors.Is(err, errStoppedEarly) {
+			return err
+		}
+	}
+	seen := slices.Sorted(slices.Values(r.Setup.Roster.All()))
+	if len(seen) == 0 && !r.tally.checked {
+		return nil
+	}
+	const why = "the acceptors are not given, and are never guessed, since a silent one would shrink the quorum"
+	if len(seen) == 0 {
+		return input.Problem(r.Trace.File, 0, "%s: add --acceptors A,B,C, with all of their names", why)
+	}
+	list := strings.Join(seen, ",")
+	if strings.ContainsFunc(list, func(c rune) bool { return !strings.ContainsRune(shellSafe, c) }) {
+		list = "'" + strings.ReplaceAll(list, "'", `'\''`) + "'"
+	}
+	return input.Problem(r.Trace.File, 0, "%s. The log names %s: if those are all, add --acceptors %s", why, strings.Join(seen, ", "), list)
+}
+
+const shellSafe = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789,._-:/@"

@@ -1,0 +1,195 @@
+package check
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/traces/internal/event"
+	"github.com/paxtrace/paxtrace/traces/internal/slots"
+)
+
+// mostStores bounds the split of the slots, since each store looks at every event.
+const mostStores = 16
+
+// batchSize is small enough for a batch to stay in a core's cache.
+func (r *Run) batchSize() int {
+	if len(r.sources) > 1 {
+		return 16 << 10
+	}
+	return 128 << 10
+}
+
+// stream checks the events of one file.
+func (r *Run) stream(reader *event.Reader) error {
+	if r.Jobs > 1 && !r.FailFast {
+		if err := r.makeStores(min(r.Jobs, mostStores), false); err != nil {
+			return err
+		}
+		return r.streamInParallel(reader)
+	}
+	if err := r.makeStores(1, false); err != nil {
+		return err
+	}
+	return r.each(reader, r.take)
+}
+
+// each calls visit with each event of a file, up to the first error.
+func (r *Run) each(reader *event.Reader, visit func(*event.Event) error) error {
+	for batch := event.NewBatch(r.batchSize()); ; {
+		reader.Fetch(batch)
+		reader.Settle(batch)
+		for i := range batch.Events {
+			if err := visit(&batch.Events[i]); err != nil {
+				return err
+			}
+		}
+		if r.progress(r.tally.events); batch.Last() {
+			return r.unreadable(reader.Name, batch.Err)
+		}
+	}
+}
+
+// take checks the next event, in a run with one store.
+func (r *Run) take(e *event.Event) error {
+	store := r.stores[0]
+	if r.tally.add(e, r.Setup); r.onEvent != nil {
+		r.onEvent(e)
+	}
+	if !store.Owns(e) {
+		return nil
+	}
+	if problem := store.Take(e, r.tally.events); problem != nil {
+		return problem
+	}
+	if r.FailFast && store.Failed&r.Counting != 0 {
+		return errStoppedEarly
+	}
+	return nil
+}
+
+func (r *Run) progress(events int) {
+	if r.OnProgress != nil {
+		r.OnProgress(r.Trace.File, events, r.meter.done())
+	}
+}
+
+// parcel is a batch on its way from the file, through a parser, to every store.
+type parcel struct {
+	*event.Batch
+	parsed chan struct{}
+	// before counts the events of earlier batches.
+	before  int
+	readers atomic.Int32
+}
+
+// lane is the goroutine of one store.
+type lane struct {
+	store   *slots.Store
+	parcels chan *parcel
+	// problem is the store's first, at the event with that number.
+	problem *report.Problem
+	number  int
+}
+
+// streamInParallel parses chunks side by side, puts them in order, and has each
+// store take its own slots' events from every batch.
+func (r *Run) streamInParallel(reader *event.Reader) error {
+	depth := 2*len(r.stores) + 4
+	free, toParse, inOrder := make(chan *parcel, depth), make(chan *parcel, depth), make(chan *parcel, depth)
+	for range depth {
+		free <- &parcel{parsed: make(chan struct{}, 1)}
+	}
+	var all sync.WaitGroup
+	all.Go(func() { r.fetch(reader, free, toParse, inOrder) })
+	lanes := make([]lane, len(r.stores))
+	for i := range lanes {
+		lanes[i] = lane{store: r.stores[i], parcels: make(chan *parcel, depth)}
+		parser := reader.NewParser()
+		all.Go(func() { parseAhead(parser, toParse) })
+		all.Go(func() { r.drive(&lanes[i], i == 0, free) })
+	}
+	err := r.sequence(reader, inOrder, lanes, free)
+	for i := range lanes {
+		close(lanes[i].parcels)
+	}
+	all.Wait()
+
+	var first *lane
+	for i := range lanes {
+		if lanes[i].problem != nil && (first == nil || lanes[i].number < first.number) {
+			first = &lanes[i]
+		}
+	}
+	if first != nil {
+		return first.problem
+	}
+	return r.unreadable(reader.Name, err)
+}
+
+func (r *Run) fetch(reader *event.Reader, free <-chan *parcel, toParse, inOrder chan<- *parcel) {
+	defer close(toParse)
+	defer close(inOrder)
+	for last := false; !last; {
+		p := <-free
+		if p.Batch == nil {
+			p.Batch = event.NewBatch(r.batchSize())
+		}
+		reader.Fetch(p.Batch)
+		last = p.Last()
+		toParse <- p
+		inOrder <- p
+	}
+}
+
+func parseAhead(parser *event.Parser, parcels <-chan *parcel) {
+	for p := range parcels {
+		if parser != nil {
+			parser.ParseAhead(p.Batch)
+		}
+		p.parsed <- struct{}{}
+	}
+}
+
+// sequence hands the batches to the lanes in order, and returns the file's error.
+func (r *Run) sequence(reader *event.Reader, inOrder <-chan *parcel, lanes []lane, free chan<- *parcel) (err error) {
+	events := 0
+	for p := range inOrder {
+		if <-p.parsed; err != nil {
+			free <- p
+			continue
+		}
+		if reader.Settle(p.Batch); p.Err != nil {
+			err = p.Err
+			r.stop()
+		}
+		p.before, events = events, events+len(p.Events)
+		p.readers.Store(int32(len(lanes)))
+		for i := range lanes {
+			lanes[i].parcels <- p
+		}
+		r.progress(events)
+	}
+	return err
+}
+
+func (r *Run) drive(l *lane, counts bool, free chan<- *parcel) {
+	for p := range l.parcels {
+		for i := 0; i < len(p.Events) && l.problem == nil; i++ {
+			e := &p.Events[i]
+			if counts {
+				r.tally.add(e, r.Setup)
+			}
+			if l.store.Owns(e) {
+				l.number = p.before + i + 1
+				l.problem = l.store.Take(e, l.number)
+			}
+		}
+		if l.problem != nil {
+			r.stop()
+		}
+		if p.readers.Add(-1) == 0 {
+			free <- p
+		}
+	}
+}

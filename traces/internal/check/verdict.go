@@ -1,0 +1,199 @@
+package check
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/traces/internal/slots"
+	"github.com/paxtrace/paxtrace/traces/internal/suggest"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+// The cases that the specifications count for fields of Coverage, and not as hard cases.
+const chosenCase, ballotsCase = "chosen", "ballots"
+
+func countingLevels(levels []report.Level, against []string) (counting refine.Levels, err error) {
+	if len(against) == 0 {
+		return ^counting, nil
+	}
+	var names []string
+	for _, level := range levels {
+		names = append(names, level.Spec)
+	}
+	for _, name := range against {
+		if name == "paxos" {
+			name = "pcon"
+		}
+		if !slices.Contains(names, name) {
+			return 0, errors.New("--against: " + suggest.Unknown("level", name, names))
+		}
+		counting |= 1 << slices.Index(names, name)
+	}
+	return counting, nil
+}
+
+// occurrences counts each action and hard case.
+func occurrences(levels []report.Level, cases map[string]int) map[string]int {
+	counts := sum(nil, cases)
+	for _, level := range levels {
+		counts = sum(counts, level.Steps)
+	}
+	return counts
+}
+
+func sum(total, more map[string]int) map[string]int {
+	if total == nil && len(more) > 0 {
+		total = map[string]int{}
+	}
+	for name, count := range more {
+		total[name] += count
+	}
+	return total
+}
+
+func checkRequirable(blank slots.Outcome, required []string) error {
+	names := slices.Sorted(maps.Keys(occurrences(blank.Levels, coverageOf(blank).Cases)))
+	for _, name := range required {
+		if !slices.Contains(names, name) {
+			return errors.New("--require: " + suggest.Unknown("action or case", name, names))
+		}
+	}
+	return nil
+}
+
+func coverageOf(o slots.Outcome) report.Coverage {
+	coverage := report.Coverage{Slots: o.Slots, SlotsChosen: o.Cases[chosenCase], Ballots: o.Cases[ballotsCase], Inferred: o.Inferred, Cases: o.Cases}
+	delete(o.Cases, chosenCase)
+	delete(o.Cases, ballotsCase)
+	return coverage
+}
+
+// gathering adds up the shares of a trace: those of its stores, or of its shards.
+type gathering struct {
+	trace    *report.Trace
+	findings []report.Findings
+	limit    int
+}
+
+func (g *gathering) add(levels []report.Level, findings []report.Findings, coverage report.Coverage) {
+	if g.findings == nil {
+		g.findings = make([]report.Findings, len(levels))
+		g.trace.Levels = make([]report.Level, len(levels))
+	}
+	for i, level := range levels {
+		total := &g.trace.Levels[i]
+		total.Spec, total.Counts, total.Verdict, total.Meaning = level.Spec, level.Counts, report.Pass, level.Meaning
+		total.Steps, total.Stutters = sum(total.Steps, level.Steps), total.Stutters+level.Stutters
+		g.findings[i].Merge(findings[i], g.limit)
+	}
+	total := &g.trace.Coverage
+	total.Slots, total.SlotsChosen, total.Ballots = total.Slots+coverage.Slots, total.SlotsChosen+coverage.SlotsChosen, total.Ballots+coverage.Ballots
+	total.Inferred, total.Cases = sum(total.Inferred, coverage.Inferred), sum(total.Cases, coverage.Cases)
+}
+
+// judge gives each level its verdict, and the trace that of the levels that count.
+func (g *gathering) judge() {
+	g.trace.Verdict = report.Pass
+	for i := range g.trace.Levels {
+		level := &g.trace.Levels[i]
+		if g.findings[i].Judge(level, g.limit); level.Counts && level.Verdict == report.Fail {
+			g.trace.Verdict = report.Fail
+		}
+	}
+}
+
+// withhold takes back a pass.
+func withhold(trace *report.Trace, problem *report.Problem) {
+	if trace.Verdict == report.Pass {
+		trace.Verdict, trace.Error = report.Error, problem
+	}
+}
+
+func require(trace *report.Trace, required []string) {
+	counts := occurrences(trace.Levels, trace.Coverage.Cases)
+	missing := slices.DeleteFunc(slices.Clone(required), func(name string) bool { return counts[name] > 0 })
+	if len(missing) > 0 {
+		withhold(trace, &report.Problem{Place: report.Place{File: trace.File}, Message: "--require: the run never had " +
+			strings.Join(missing, " or ") + ", so it shows nothing about that: run longer, or with more faults"})
+	}
+}
+
+// conclude gives the verdict, after reading has ended with err.
+func (r *Run) conclude(err error) {
+	trace := &r.Trace
+	defer r.markShard(nil)
+	if problem, ok := errors.AsType[*report.Problem](err); ok {
+		// How far the reading got depends on the number of jobs.
+		*trace = report.Trace{File: trace.File, Files: trace.Files, Spec: trace.Spec, Verdict: report.Error, Error: problem, Levels: []report.Level{}}
+		return
+	}
+	g := gathering{trace: trace, limit: r.Limit}
+	for _, store := range r.stores {
+		outcome := store.Finish()
+		for i := range outcome.Levels {
+			outcome.Levels[i].Counts = r.Counting.Has(i)
+			outcome.Levels[i].Stutters += r.tally.stutters
+		}
+		g.add(outcome.Levels, outcome.Findings, coverageOf(outcome))
+	}
+	trace.Coverage.UnloggedPromises = r.tally.unlogged
+	g.judge()
+	r.markShard(g.findings)
+	if trace.Partial = err != nil; trace.Partial {
+		withhold(trace, &report.Problem{Place: report.Place{File: trace.File}, Message: "the check was interrupted before the end of the input: run it again for a verdict"})
+	}
+	if !r.tally.checked {
+		withhold(trace, nothingChecked(trace))
+	}
+	if r.Shard.Count <= 1 {
+		require(trace, r.Require)
+	}
+	if r.Timelines && r.tally.checked && r.stores != nil {
+		r.addTimelines()
+	}
+}
+
+func (r *Run) markShard(findings []report.Findings) {
+	if r.Shard.Count == 0 || r.Trace.Shard != nil {
+		return
+	}
+	r.Trace.Shard = &report.Shard{Index: r.Shard.Index + 1, Count: r.Shard.Count, Limit: r.Limit, Require: r.Require, Whole: r.whole, Findings: findings}
+	if findings != nil {
+		in := r.Trace.Input
+		settings := fmt.Sprint(r.Setup.Header, r.Counting, r.Require, r.Limit, r.IgnoreClocks, r.FindFaulty, in.Lines, in.Events)
+		r.Trace.Shard.Fingerprint = fmt.Sprintf("%08x%08x", r.digest.Sum32(), crc32.ChecksumIEEE([]byte(settings)))
+	}
+}
+
+// A report has the timelines of its first failing slots or, with none, of its lowest.
+const mostFailingTimelines, mostPassingTimelines = 20, 5
+
+func (r *Run) addTimelines() {
+	var shown []report.Violation
+	for _, level := range r.Trace.Levels {
+		shown = append(shown, level.Violations[:min(len(level.Violations), mostFailingTimelines)]...)
+	}
+	slices.SortStableFunc(shown, func(v, w report.Violation) int { return cmp.Compare(v.Event, w.Event) })
+	if len(shown) == 0 {
+		for _, store := range r.stores {
+			for _, slot := range store.Lowest(mostPassingTimelines) {
+				shown = append(shown, report.Violation{Slot: slot})
+			}
+		}
+		slices.SortFunc(shown, func(v, w report.Violation) int { return v.Slot.Compare(w.Slot) })
+		shown = shown[:min(len(shown), mostPassingTimelines)]
+	}
+	for _, v := range shown {
+		known := slices.ContainsFunc(r.Trace.Timelines, func(t report.Timeline) bool { return t.Slot == v.Slot })
+		if key := terms.SlotOf(v.Slot); !known && len(r.Trace.Timelines) < mostFailingTimelines {
+			r.Trace.Timelines = append(r.Trace.Timelines, r.Store(key).Timeline(key, v.Place))
+		}
+	}
+}

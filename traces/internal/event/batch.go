@@ -1,0 +1,129 @@
+package event
+
+import (
+	"fmt"
+	"unsafe"
+
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/traces/internal/input"
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
+	"github.com/paxtrace/paxtrace/traces/internal/profile"
+)
+
+// Batch is one chunk of a file, and the events in it. It is meant for reuse.
+type Batch struct {
+	Events []Event
+	// Err ends the file, after Events.
+	Err error
+
+	buffer []byte
+	chunk  input.Chunk
+	// mapped holds the JSON that a profile made.
+	mapped []byte
+	counts counts
+	// decodedAhead is set if Events are right, provided that the chunk before ended cleanly.
+	decodedAhead bool
+}
+
+// counts is what became of the lines of a chunk.
+type counts struct {
+	skipped int
+	fit     report.Profile
+	torn    *report.Problem
+}
+
+const sampleSize = 5
+
+// NewBatch returns a batch that takes size bytes of a file at a time.
+func NewBatch(size int) *Batch { return &Batch{buffer: make([]byte, size)} }
+
+// Last reports whether the file ends with this batch.
+func (b *Batch) Last() bool { return b.chunk.Final || b.Err != nil }
+
+// Parser turns the chunks of one file into events.
+type Parser struct {
+	decoder
+	file    int32
+	framer  input.Framer
+	profile *profile.Profile
+	mapper  *profile.Mapper
+	scanner jsontext.Scanner
+}
+
+func (p *Parser) parse(b *Batch) {
+	b.Events, b.mapped, b.counts = b.Events[:0], b.mapped[:0], counts{}
+	if p.profile != nil {
+		b.counts.fit.Rules = make([]report.Matches, len(p.profile.Rules()))
+	}
+	p.framer.Feed(b.chunk)
+	for record, ok := p.framer.Next(); ok; record, ok = p.framer.Next() {
+		var err error
+		if p.profile == nil {
+			err = p.add(b, record.Line, record.Text, p.framer.Scanner.Members)
+		} else {
+			err = p.addMapped(b, record)
+		}
+		if err != nil && p.framer.Lines && p.framer.Unterminated() {
+			p.framer.Tear()
+		} else if err != nil {
+			b.Err = input.Problem(p.framer.File, record.Line, "%v", err)
+			return
+		}
+	}
+	b.Err, b.counts.torn = p.framer.Err, p.framer.Torn
+	b.counts.skipped, p.framer.Skipped = p.framer.Skipped, 0
+}
+
+func (p *Parser) add(b *Batch, line int, text string, members []jsontext.Member) error {
+	b.Events = append(b.Events, Event{})
+	e := &b.Events[len(b.Events)-1]
+	e.File, e.Line, e.Text = p.file, line, text
+	err := p.decode(members, e)
+	if err != nil {
+		b.Events = b.Events[:len(b.Events)-1]
+	}
+	return err
+}
+
+func (p *Parser) addMapped(b *Batch, record input.Record) error {
+	start := len(b.mapped)
+	mapped, rule, err := p.mapper.Map(b.mapped, record.Text)
+	if err != nil {
+		return fmt.Errorf("the rule at line %d of the profile fails on this line: %w", p.profile.RuleLine(rule), err)
+	}
+	if rule < 0 {
+		if b.counts.fit.Unmatched++; len(b.counts.fit.Sample) < sampleSize {
+			at := report.Place{File: p.framer.File, Line: record.Line}
+			b.counts.fit.Sample = append(b.counts.fit.Sample, report.Evidence{Place: at, Text: jsontext.Excerpt(record.Text, 200)})
+		}
+		return nil
+	}
+	b.mapped = mapped
+	b.counts.fit.Rules[rule].Lines++
+	text := unsafe.String(unsafe.SliceData(mapped), len(mapped))
+	for start < len(text) {
+		end, status := p.scanner.Scan(text, start)
+		if status != jsontext.Valid {
+			err = fmt.Errorf("it nests deeper than the limit of %d", jsontext.MaxDepth)
+		} else {
+			err = p.add(b, record.Line, text[start:end], p.scanner.Members)
+		}
+		if err != nil {
+			return fmt.Errorf("the rule at line %d of the profile makes this line %s, where %w",
+				p.profile.RuleLine(rule), jsontext.Excerpt(text[start:end], 200), err)
+		}
+		b.Events[len(b.Events)-1].Source, start = record.Text, end+1
+	}
+	return nil
+}
+
+// ParseAhead decodes a batch before its turn, as if the chunk before it ended with a
+// whole record. Reader.Settle decodes it again if that was wrong, or if it failed.
+func (p *Parser) ParseAhead(b *Batch) {
+	if b.Err != nil || len(b.chunk.Data) == 0 {
+		return
+	}
+	p.framer = input.Framer{File: p.framer.File, Lines: p.framer.Lines, Scanner: p.framer.Scanner}
+	p.parse(b)
+	b.decodedAhead, b.Err = b.Err == nil && p.framer.Clean(), nil
+}

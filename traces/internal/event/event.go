@@ -1,0 +1,72 @@
+// Package event reads the events of a trace, or of a log through a profile.
+package event
+
+import (
+	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+// Event is one event as it was logged. Its strings share the memory of its Batch,
+// and its values are canonical JSON, or empty for none.
+type Event struct {
+	// Kind is Unknown if the spec has no use for the event, and Val is then its type.
+	Kind vocab.Kind
+	Flags
+	// Acc is the sender. For a decide, it is the node if that is an acceptor.
+	Acc vocab.Acceptor
+	// Hash is that of Slot, which is the first slot if FromSlot is set.
+	Hash uint32
+	File int32
+	Line int
+	Slot terms.Slot
+	// Bal, MBal and Val are as in a vocab.Step. An eager vote has its maxBal in MBal.
+	Bal, MBal vocab.Ballot
+	Val       string
+	// Node is the JSON of the node field.
+	Node string
+	// Text is the event's JSON. Source is the line that a profile made it from.
+	Text, Source string
+	// Lists is nil for most events.
+	Lists *Lists
+}
+
+// Flags say which of its optional fields an event has.
+type Flags uint8
+
+// The flags.
+const (
+	FromSlot Flags = 1 << iota
+	Primed
+	// Unlogged marks a promise that did not log its report.
+	Unlogged
+	HasMaxBal
+	HasMaxVBal
+	HasMaxVVal
+	// Aside marks a 2a that is no step of the spec, and only gives later votes their value.
+	Aside
+)
+
+// Has reports whether the flag is set.
+func (f Flags) Has(flag Flags) bool { return f&flag != 0 }
+
+// Lists holds the fields that few events have.
+type Lists struct {
+	M2av []Vote
+	// Reports is the votes of a fromSlot promise, one for each slot, in order.
+	Reports []Report
+	From    vocab.Set
+	Config  *vocab.Config
+}
+
+// Vote is a value in a ballot.
+type Vote struct {
+	Bal vocab.Ballot
+	Val string
+}
+
+// Report is what a promise says of one slot.
+type Report struct {
+	Slot uint64
+	Vote
+	M2av []Vote
+}

@@ -1,0 +1,139 @@
+package event
+
+import (
+	"strings"
+
+	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
+)
+
+type field uint8
+
+const (
+	other field = iota
+	typ
+	acc
+	bal
+	val
+	slot
+	mbal
+	mval
+	node
+	fromSlot
+	votes
+	m2av
+	from
+	round
+	primed
+	maxBal
+	maxVBal
+	maxVVal
+	ts
+	fieldCount
+)
+
+var fieldNames = [fieldCount]string{
+	"", "type", "acc", "bal", "val", "slot", "mbal", "mval", "node", "fromSlot", "votes", "m2av", "from",
+	"round", "primed", "maxBal", "maxVBal", "maxVVal", "ts",
+}
+
+// fields has the JSON of each field of an object, or "".
+type fields struct {
+	raws []jsontext.Member
+	// at is the position in raws, from 1, of each field.
+	at [fieldCount]int32
+}
+
+func (f *fields) fill(members []jsontext.Member) {
+	f.raws, f.at = members, [fieldCount]int32{}
+	for i := range members {
+		if exact := fieldNamed(members[i].Key); exact != other {
+			f.at[exact] = int32(i + 1)
+		} else if loose := fieldLike(members[i].Key); f.at[loose] == 0 {
+			f.at[loose] = int32(i + 1)
+		}
+	}
+}
+
+func (f *fields) raw(name field) string {
+	if f.at[name] == 0 {
+		return ""
+	}
+	return f.raws[f.at[name]-1].Raw
+}
+
+// given reports whether the field is there and not null.
+func (f *fields) given(name field) bool { return f.at[name] != 0 && f.raw(name) != "null" }
+
+func fieldNamed(key string) field {
+	switch key {
+	case "type":
+		return typ
+	case "acc":
+		return acc
+	case "bal":
+		return bal
+	case "val":
+		return val
+	case "slot":
+		return slot
+	case "mbal":
+		return mbal
+	case "mval":
+		return mval
+	case "node":
+		return node
+	}
+	for name := fromSlot; name < fieldCount; name++ {
+		if key == fieldNames[name] {
+			return name
+		}
+	}
+	return other
+}
+
+// fieldLike finds a field that is spelt in another case, or with escapes.
+func fieldLike(key string) field {
+	key = jsontext.Unescape(key)
+	for name := typ; name < fieldCount; name++ {
+		if len(key) == len(fieldNames[name]) && strings.EqualFold(key, fieldNames[name]) {
+			return name
+		}
+	}
+	return other
+}
+
+// kindOf finds the kind that the JSON of a type names, or Unknown.
+func kindOf(raw string) vocab.Kind {
+	switch raw {
+	case `"2b"`:
+		return vocab.Msg2b
+	case `"2a"`:
+		return vocab.Msg2a
+	case `"1b"`:
+		return vocab.Msg1b
+	case `"1a"`:
+		return vocab.Msg1a
+	case `"1c"`:
+		return vocab.Msg1c
+	case `"2av"`:
+		return vocab.Msg2av
+	case `"decide"`:
+		return vocab.Decide
+	}
+	if !jsontext.IsString(raw) {
+		return vocab.Unknown
+	}
+	return KindNamed(jsontext.Unquote(raw))
+}
+
+// KindNamed finds the kind with a name, in any letter case, or Unknown.
+func KindNamed(name string) vocab.Kind {
+	name = strings.TrimSpace(name)
+	for kind := vocab.Reconfigure; kind <= vocab.Decide; kind++ {
+		if len(name) == len(kind.String()) && strings.EqualFold(name, kind.String()) {
+			return kind
+		}
+	}
+	return vocab.Unknown
+}

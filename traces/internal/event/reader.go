@@ -1,0 +1,128 @@
+package event
+
+import (
+	"bytes"
+	"io"
+
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/traces/internal/input"
+	"github.com/paxtrace/paxtrace/traces/internal/profile"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
+)
+
+// Reader reads one file: Header, then Start, and then Fetch and Settle for each batch.
+// One goroutine may Fetch while another Settles.
+type Reader struct {
+	Name string
+	// Lines, Skipped and Profile say what became of the lines that have been settled.
+	Lines, Skipped int
+	Profile        *report.Profile
+	// Torn is set if the last line is cut short.
+	Torn *report.Problem
+
+	chunker *input.Chunker
+	parser  Parser
+	// opening is the end of the chunk that the header was in, until it has been fetched.
+	opening *input.Chunk
+}
+
+// NewReader returns a reader of text. The profile, which has that name, may be nil.
+func NewReader(name string, text io.Reader, p *profile.Profile, profileName string) *Reader {
+	r := &Reader{Name: name, chunker: input.NewChunker(text)}
+	r.parser = Parser{framer: input.Framer{File: name}, profile: p}
+	if p != nil {
+		r.parser.framer.Lines, r.parser.mapper = p.Text(), p.NewMapper(name)
+		r.Profile = &report.Profile{Name: profileName}
+		for _, rule := range p.Rules() {
+			r.Profile.Rules = append(r.Profile.Rules, report.Matches{Rule: rule})
+		}
+	}
+	return r
+}
+
+// Header reads the header, which is zero if there is none. Batches must have the size given.
+func (r *Reader) Header(batchSize int) (header setup.Header, err error) {
+	framer, buffer := &r.parser.framer, make([]byte, batchSize)
+	for !framer.Lines && r.opening == nil {
+		chunk, err := r.chunker.Next(buffer)
+		if err != nil {
+			return header, err
+		}
+		r.countLines(chunk)
+		framer.Feed(chunk)
+		record, found := framer.Next()
+		switch {
+		case framer.Err != nil:
+			return header, framer.Err
+		case !found && !chunk.Final:
+			continue
+		case found && setup.IsHeader(framer.Scanner.Members):
+			if header, err = setup.ReadAt(framer.Scanner.Members, report.Place{File: r.Name, Line: record.Line}); err != nil {
+				return header, err
+			}
+			framer.Suspend()
+		case found:
+			framer.Rewind(record)
+		}
+		r.opening = &input.Chunk{Line: r.Lines + 1, Final: chunk.Final}
+	}
+	return header, nil
+}
+
+// Start readies the reader for events, which get that file number.
+func (r *Reader) Start(scope *Scope, file int) { r.parser.Scope, r.parser.file = scope, int32(file) }
+
+// NewParser returns a parser for another goroutine, or nil if the profile has to
+// see the lines in order.
+func (r *Reader) NewParser() *Parser {
+	p := &Parser{decoder: decoder{Scope: r.parser.Scope, ahead: true}, file: r.parser.file, profile: r.parser.profile}
+	p.framer = input.Framer{File: r.Name, Lines: r.parser.framer.Lines}
+	if p.profile != nil {
+		if p.profile.Sequential() {
+			return nil
+		}
+		p.mapper = p.profile.NewMapper(r.Name)
+	}
+	return p
+}
+
+// Fetch reads the next chunk of the file into the batch.
+func (r *Reader) Fetch(b *Batch) {
+	b.Events, b.decodedAhead, b.Err = b.Events[:0], false, nil
+	if r.opening != nil {
+		b.chunk, r.opening = *r.opening, nil
+		return
+	}
+	b.chunk, b.Err = r.chunker.Next(b.buffer)
+}
+
+// Settle gives the batch its final events. Batches must come in the order fetched.
+func (r *Reader) Settle(b *Batch) {
+	if b.Err != nil {
+		return
+	}
+	if !b.decodedAhead || !r.parser.framer.Clean() {
+		r.parser.parse(b)
+	}
+	r.countLines(b.chunk)
+	r.Skipped += b.counts.skipped
+	r.Torn = b.counts.torn
+	if r.Profile != nil {
+		AddMatches(r.Profile, b.counts.fit)
+	}
+}
+
+// AddMatches adds how a profile fitted later lines to a sum.
+func AddMatches(sum *report.Profile, later report.Profile) {
+	for i, rule := range later.Rules {
+		sum.Rules[i].Lines += rule.Lines
+	}
+	sum.Unmatched += later.Unmatched
+	sum.Sample = append(sum.Sample, later.Sample[:min(len(later.Sample), sampleSize-len(sum.Sample))]...)
+}
+
+func (r *Reader) countLines(chunk input.Chunk) {
+	if size := len(chunk.Data); size > 0 {
+		r.Lines = chunk.Line + bytes.Count(chunk.Data[:size-1], []byte{'\n'})
+	}
+}

@@ -1,0 +1,82 @@
+package setup
+
+import (
+	"fmt"
+	"maps"
+	"strings"
+	"sync/atomic"
+
+	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+// Roster numbers the acceptors of a run. One goroutine may add to it while others read.
+type Roster struct {
+	names *vocab.Roster
+	count int
+	// byJSON has each name as a JSON string and, if it is one, as an integer.
+	byJSON atomic.Pointer[map[string]vocab.Acceptor]
+}
+
+const longestName = 1 << 10
+
+func newRoster() *Roster {
+	r := &Roster{names: new(vocab.Roster)}
+	r.byJSON.Store(&map[string]vocab.Acceptor{})
+	return r
+}
+
+// Add numbers the names that are new.
+func (r *Roster) Add(names ...string) error {
+	var grown map[string]vocab.Acceptor
+	for _, name := range names {
+		quoted := jsontext.Quote(name)
+		_, known := r.ByName(name)
+		switch _, added := grown[quoted]; {
+		case known || added:
+			continue
+		case r.count == vocab.MaxAcceptors:
+			return fmt.Errorf("there are more acceptors than the limit of %d: list only the nodes that vote", vocab.MaxAcceptors)
+		case len(name) > longestName:
+			return fmt.Errorf("an acceptor's name is longer than the limit of %d bytes: shorten it", longestName)
+		case grown == nil:
+			grown = maps.Clone(*r.byJSON.Load())
+		}
+		name = strings.Clone(name)
+		r.names[r.count], grown[quoted] = name, vocab.Acceptor(r.count)
+		if _, ok := jsontext.Digits(name); ok {
+			grown[name] = vocab.Acceptor(r.count)
+		}
+		r.count++
+	}
+	if grown != nil {
+		r.byJSON.Store(&grown)
+	}
+	return nil
+}
+
+// All lists the names. Only the goroutine that adds may call it.
+func (r *Roster) All() []string { return r.names[:r.count] }
+
+// ByName finds an acceptor.
+func (r *Roster) ByName(name string) (vocab.Acceptor, bool) {
+	a, ok := (*r.byJSON.Load())[jsontext.Quote(name)]
+	return a, ok
+}
+
+// ByJSON finds the acceptor that a valid JSON value names.
+func (r *Roster) ByJSON(raw string) (vocab.Acceptor, bool) {
+	if a, ok := (*r.byJSON.Load())[raw]; ok {
+		return a, true
+	}
+	if jsontext.IsString(raw) && strings.IndexByte(raw, '\\') < 0 {
+		return vocab.Nobody, false
+	}
+	if name, ok := terms.ReadName(raw); ok {
+		if a, ok := r.ByName(name); ok {
+			return a, true
+		}
+	}
+	return vocab.Nobody, false
+}

@@ -1,0 +1,126 @@
+package setup
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
+	"github.com/paxtrace/paxtrace/traces/internal/rules"
+	"github.com/paxtrace/paxtrace/traces/internal/suggest"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+// Setup is the constants of a run.
+type Setup struct {
+	Header Header
+	Spec   Spec
+	Roster *Roster
+	// Config holds in every slot until a reconfiguration. It is nil if the header
+	// has no acceptors: the events can then be read, but not checked.
+	Config        *vocab.Config
+	Initial       vocab.Ballot
+	Infers        Inferences
+	PrunesDecided bool
+
+	suspects *Suspects
+}
+
+// Suspects are acceptors that count as faulty in place of any list.
+type Suspects struct {
+	Names []string
+	// TooMany is set by New if the quorums do not tolerate them.
+	TooMany bool
+}
+
+// New checks a header. Suspects may be nil.
+func New(h Header, suspects *Suspects) (*Setup, error) {
+	s := &Setup{Header: h, Roster: newRoster(), PrunesDecided: h.PrunesDecided != nil && *h.PrunesDecided, suspects: suspects}
+	var err error
+	if s.Spec, err = ReadSpec(h.Spec); err != nil {
+		return nil, err
+	}
+	if suspects != nil && s.Spec != BPCon {
+		return nil, fmt.Errorf("--faulty auto is for bpcon, and the spec is %s: add --spec bpcon, or drop the flag", s.Spec)
+	}
+	if s.Infers, err = readInferences(s.Spec, h.Infer); err != nil {
+		return nil, err
+	}
+	for _, rule := range h.Allow {
+		if !slices.Contains(rules.Names(), rule) {
+			return nil, errors.New(suggest.Unknown("rule to allow", rule, rules.Names()))
+		}
+	}
+	if err := s.readInitial(string(h.InitialBallot)); err != nil {
+		return nil, fmt.Errorf("initialBallot: %w", err)
+	}
+	if h.Acceptors != nil {
+		s.Config, err = s.Configure(h)
+	}
+	return s, err
+}
+
+func (s *Setup) readInitial(raw string) (err error) {
+	switch {
+	case raw == "":
+		return nil
+	case s.Spec == Spire:
+		return errors.New("spire has no phase 1 to skip: leave it out")
+	case !jsontext.IsValid(raw):
+		return fmt.Errorf(`%q is not JSON: give an integer, or an array such as [0,"p1"]`, jsontext.Excerpt(raw, 40))
+	}
+	s.Initial, err = new(terms.Ballots).Read(raw)
+	return err
+}
+
+// Configure makes the constants that a header or a reconfigure event gives, and
+// adds its acceptors to the roster.
+func (s *Setup) Configure(h Header) (*vocab.Config, error) {
+	config := &vocab.Config{Roster: s.Roster.names}
+	if len(h.Acceptors) == 0 {
+		return nil, errors.New("there are no acceptors: list them all, silent ones too")
+	}
+	if err := s.Roster.Add(h.Acceptors...); err != nil {
+		return nil, err
+	}
+	for _, name := range h.Acceptors {
+		a, _ := s.Roster.ByName(name)
+		if config.Members.Has(a) {
+			return nil, fmt.Errorf("acceptor %q is listed twice: list each once", name)
+		}
+		config.Members = config.Members.With(a)
+	}
+	if err := s.setQuorums(config, h); err != nil {
+		return nil, err
+	}
+	if s.suspects != nil {
+		if err := checkQuorums(config); err != nil {
+			return nil, err
+		}
+		config.Faulty = config.Members.Where(func(a vocab.Acceptor) bool { return slices.Contains(s.suspects.Names, config.Name(a)) })
+		if checkQuorums(config) != nil {
+			s.suspects.TooMany = true
+		}
+		return config, nil
+	}
+	if len(h.Faulty) > 0 && s.Spec != BPCon {
+		return nil, fmt.Errorf("only bpcon has faulty acceptors, and the spec is %s: add --spec bpcon, or list none", s.Spec)
+	}
+	var err error
+	if config.Faulty, err = s.subset(config, h.Faulty); err != nil {
+		return nil, fmt.Errorf("faulty: %w", err)
+	}
+	return config, checkQuorums(config)
+}
+
+func (s *Setup) subset(config *vocab.Config, names []string) (set vocab.Set, err error) {
+	for _, name := range names {
+		a, ok := s.Roster.ByName(name)
+		if !ok || !config.Members.Has(a) {
+			return set, fmt.Errorf("%q is not among the acceptors (%s): add it to them, or mend the name", jsontext.Excerpt(name, 60), config.Names(config.Members))
+		}
+		set = set.With(a)
+	}
+	return set, nil
+}

@@ -1,0 +1,210 @@
+// Package shrink cuts a failing trace down to the few events that its first
+// violation needs.
+package shrink
+
+import (
+	"cmp"
+	"io"
+	"slices"
+
+	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/check"
+	"github.com/paxtrace/paxtrace/traces/internal/event"
+	"github.com/paxtrace/paxtrace/traces/internal/input"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
+	"github.com/paxtrace/paxtrace/traces/internal/slots"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+const (
+	// budget bounds the search, in events checked, so that the result is the same on any machine.
+	budget = 1_500_000
+	// A trace longer than this is worth rewriting promises for.
+	shortEnough = 24
+)
+
+// shrinker searches among the logged steps of the failing slot, the violation last.
+type shrinker struct {
+	setup    *setup.Setup
+	counting refine.Levels
+	level    int
+	target   report.Violation
+	key      terms.Slot
+	files    []string
+	history  []slots.Entry
+	spent    int
+}
+
+// pick is one step of the history. If it is mended, it is a promise that reports
+// the true state of its sender in the shorter trace.
+type pick struct {
+	index  int
+	mended bool
+}
+
+// Write writes the smallest trace that it can find in which the run's first
+// violation is still the first.
+func Write(w io.Writer, run *check.Run) error {
+	trace := run.Trace
+	s := shrinker{setup: run.Setup, counting: run.Counting, files: trace.Files}
+	for i, level := range trace.Levels {
+		if level.Counts && len(level.Violations) > 0 && (s.target.Rule == "" || level.Violations[0].Event < s.target.Event) {
+			s.level, s.target = i, level.Violations[0]
+		}
+	}
+	switch {
+	case trace.Error != nil:
+		return trace.Error
+	case s.target.Rule == "":
+		return input.Problem(trace.File, 0, "the trace passes, so there is nothing to shrink: give the flags with which check fails")
+	case s.target.State > 0:
+		return input.Problem(trace.File, 0, "this is a state trace, and shrink takes events: its first %d states show the violation", s.target.State)
+	case s.files == nil:
+		s.files = []string{trace.File}
+	}
+	s.key = terms.SlotOf(s.target.Slot)
+	s.readHistory(run.Store(s.key))
+	picks, ok := s.narrow()
+	if !ok {
+		return input.Problem(s.target.File, s.target.Line, "the violation does not recur in its slot alone, so it can't be shrunk: read the report of check")
+	}
+	if picks = s.reduce(picks, false); len(picks) > shortEnough {
+		picks = s.reduce(picks, true)
+	}
+	return s.write(w, picks)
+}
+
+func (s *shrinker) placeOf(e *slots.Entry) report.Place {
+	return report.Place{File: s.files[e.File], Line: e.Line}
+}
+
+// readHistory takes the logged steps of a run that stopped at the violation.
+func (s *shrinker) readHistory(store *slots.Store) {
+	for e := range store.History(s.key) {
+		if e.Why == setup.Logged {
+			s.history = append(s.history, *e)
+		}
+	}
+}
+
+// narrow returns a first candidate that is short if it can be: the ballots of the
+// evidence, with ever more of the latest steps.
+func (s *shrinker) narrow() ([]pick, bool) {
+	const smallHistory = 400
+	cited := map[vocab.Ballot]bool{{}: false}
+	for i := range s.history {
+		e := &s.history[i]
+		if slices.ContainsFunc(s.target.Evidence, func(c report.Evidence) bool { return c.Line == e.Line && c.Place == s.placeOf(e) }) {
+			cited[e.Bal], cited[e.MBal], cited[vocab.Ballot{}] = true, true, false
+		}
+	}
+	for latest := smallHistory; ; latest *= 4 {
+		var picks []pick
+		for i := range s.history {
+			if e := &s.history[i]; i >= len(s.history)-latest || cited[e.Bal] || e.Kind == vocab.Reconfigure {
+				picks = append(picks, pick{index: i})
+			}
+		}
+		for _, mend := range []bool{false, true} {
+			if kept, ok := s.try(picks, mend); ok {
+				return kept, true
+			}
+		}
+		if latest >= len(s.history) {
+			return nil, false
+		}
+	}
+}
+
+// reduce drops ever smaller runs of steps, then whole ballots and acceptors, until
+// nothing more can go.
+func (s *shrinker) reduce(picks []pick, mend bool) []pick {
+	s.spent = 0
+	drop := func(unwanted func(position int, e *slots.Entry) bool) bool {
+		var rest []pick
+		for position, p := range picks {
+			if position == len(picks)-1 || !unwanted(position, &s.history[p.index]) {
+				rest = append(rest, p)
+			}
+		}
+		if len(rest) == len(picks) {
+			return false
+		}
+		kept, ok := s.try(rest, mend)
+		if ok {
+			picks = kept
+		}
+		return ok
+	}
+	for size := 0; size != len(picks) && s.spent < budget; {
+		size = len(picks)
+		for run := max(1, size/2); run > 0; run /= 2 {
+			for start := 0; start < len(picks) && s.spent < budget; {
+				if !drop(func(position int, _ *slots.Entry) bool { return position >= start && position < start+run }) {
+					start += run
+				}
+			}
+		}
+		for i := 0; i < len(picks) && s.spent < budget; i++ {
+			model := &s.history[picks[i].index]
+			drop(func(_ int, e *slots.Entry) bool { return e.Bal == model.Bal })
+			drop(func(_ int, e *slots.Entry) bool { return e.Acc == model.Acc })
+		}
+	}
+	return picks
+}
+
+func (s *shrinker) newStore() *slots.Store {
+	return slots.New(slots.Options{Setup: s.setup, Share: terms.Share{Count: 1}, Files: s.files, Limit: 1})
+}
+
+// try drops or mends the steps that have become illegal, and reports whether the
+// last is then the same violation.
+func (s *shrinker) try(picks []pick, mend bool) (kept []pick, ok bool) {
+	store := s.newStore()
+	s.spent += len(picks) * (1 + s.setup.Config.Members.Len()/16)
+	legal := func(p pick) bool { return store.Try(s.event(p)).Broken&s.counting == 0 }
+	last := picks[len(picks)-1]
+	for _, p := range picks[:len(picks)-1] {
+		if !legal(p) {
+			if p.mended = true; !mend || s.history[p.index].Kind != vocab.Msg1b || !legal(p) {
+				continue
+			}
+		}
+		store.Take(s.event(p), 1)
+		kept = append(kept, p)
+	}
+	store.Take(s.event(last), 1)
+	found := store.Finish().Findings[s.level].First
+	below := refine.Levels(1)<<s.level - 1
+	return append(kept, last), len(found) > 0 && found[0].Rule == s.target.Rule && store.Failed&s.counting&below == 0
+}
+
+// event returns a step as the event that it was, in its one slot.
+func (s *shrinker) event(p pick) *event.Event {
+	step := &s.history[p.index]
+	e := &event.Event{Kind: step.Kind, Acc: step.Acc, Slot: s.key, Hash: s.key.Hash(), File: step.File, Line: step.Line, Bal: step.Bal, Node: step.Node}
+	if p.mended || step.Unlogged {
+		e.Flags = event.Unlogged
+		return e
+	}
+	if e.MBal = step.MBal; !step.Val.None() {
+		e.Val = step.Val.JSON()
+	}
+	switch {
+	case step.Kind == vocab.State:
+		e.Flags = event.HasMaxBal | event.HasMaxVBal | event.HasMaxVVal
+	case step.After() != nil:
+		e.Flags, e.MBal = event.HasMaxBal, step.After().MaxBal
+	case step.Primed:
+		e.Flags = event.Primed
+	}
+	more := cmp.Or(step.More, &vocab.More{})
+	e.Lists = &event.Lists{From: more.From, Config: more.Config}
+	for _, v := range more.M2av {
+		e.Lists.M2av = append(e.Lists.M2av, event.Vote{Bal: v.Bal, Val: v.Val.JSON()})
+	}
+	return e
+}

@@ -1,0 +1,78 @@
+package slots
+
+import (
+	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/protocol"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+// Direct drives the one slot of a state trace by steps, in place of events.
+type Direct struct {
+	*Store
+	// Machine is the slot's.
+	Machine *protocol.Machine
+}
+
+// Direct returns the driver of slot 0.
+func (s *Store) Direct() Direct {
+	sl := s.slot(terms.Slot{})
+	s.now = moment{slot: sl, machine: &sl.machine}
+	return Direct{s, &sl.machine}
+}
+
+// Value returns the handle on a value in canonical JSON.
+func (d Direct) Value(json string) vocab.Value { return d.now.slot.journal.intern(json) }
+
+// At says which state the steps that follow lead to.
+func (d Direct) At(state int) { d.now.entry.Line, d.now.number = state, state }
+
+// Step checks one step.
+func (d Direct) Step(step *vocab.Step) {
+	d.monitor.Mode, d.now.step = refine.Count, *step
+	d.stepper.Take(d.Machine, &d.now.step)
+}
+
+// Actions lists, for each level, the actions that the steps would be there.
+func (d Direct) Actions(steps []vocab.Step) [][]string {
+	actions := make([][]string, len(d.findings))
+	d.monitor.Mode = refine.Replay
+	d.monitor.Watch = func(level int, effect report.Effect) { actions[level] = append(actions[level], effect.Action) }
+	trial := d.Machine.Fork()
+	for i := range steps {
+		trial.Step(&steps[i])
+	}
+	d.monitor.Watch = nil
+	return actions
+}
+
+// Rebuild puts the slot in the state that the steps lead to from the initial one,
+// unjudged. It returns the diff of each level.
+func (d Direct) Rebuild(steps []vocab.Step) (diffs [][]string) {
+	rebuilt := d.now.slot.origin.fork()
+	d.monitor.Mode = refine.Replay
+	stepper := protocol.Stepper{Monitor: &d.monitor, Record: func(*vocab.Step, setup.Inference) {}}
+	for i := range steps {
+		stepper.Take(&rebuilt, &steps[i])
+	}
+	before, after := d.Machine.States(), rebuilt.States()
+	for level := range before {
+		diffs = append(diffs, refine.Diff(before[level], after[level]))
+	}
+	*rebuilt.Stopped() = *d.Machine.Stopped()
+	*d.Machine = rebuilt
+	return diffs
+}
+
+// Refuse fails a level at the current state, unless it has failed before. The
+// violation needs its action, rule, message and diff.
+func (d Direct) Refuse(level int, v report.Violation) {
+	if d.Machine.Stopped().Has(level) {
+		return
+	}
+	*d.Machine.Stopped() |= 1 << level
+	v.Place, v.Event, v.Slot, v.Harm = d.place(&d.now.entry), d.now.number, terms.Slot{}.Report(), d.monitor.Harm(level)
+	d.show(level, v, false)
+}

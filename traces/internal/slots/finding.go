@@ -1,0 +1,210 @@
+package slots
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/event"
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+const longestQuote = 400
+
+// found is told of each broken rule. It explains only those that the report may show.
+func (s *Store) found(f *refine.Finding) {
+	now := &s.now
+	if trial := now.trial; trial != nil {
+		if trial.Doubtful = trial.Doubtful || f.Waived; !f.Waived {
+			trial.Broken, trial.Rule = trial.Broken|1<<f.Level, cmp.Or(trial.Rule, f.Rule)
+		}
+		return
+	}
+	key, exists := now.slot.key, true
+	if now.span != nil {
+		key, exists = s.lowestUnnamed(now.span)
+	}
+	if !exists {
+		return
+	}
+	v := report.Violation{Place: s.place(&now.entry), Event: now.number, Slot: key.Report(), Action: f.Action, Rule: f.Rule}
+	findings := &s.findings[f.Level]
+	shown := findings.Shows(v, f.Waived, s.Limit)
+	if now.span != nil {
+		shown = !f.Waived || len(findings.UnnamedWaived) < report.DefaultLimit
+	}
+	if !shown {
+		s.keep(f.Level, v, f.Waived)
+		return
+	}
+	s.explain(&v, f.Explain())
+	level, waived := f.Level, f.Waived
+	f.Diff = func(diff []string) {
+		v.Diff = diff
+		s.show(level, v, waived)
+	}
+}
+
+func (s *Store) show(level int, v report.Violation, waived bool) {
+	if level == 0 && s.StateDiff != nil {
+		v.Diff = s.StateDiff()
+	}
+	if s.keep(level, v, waived); !waived && s.OnViolation != nil {
+		s.OnViolation(s.Levels()[level].Spec, v)
+	}
+}
+
+func (s *Store) keep(level int, v report.Violation, waived bool) {
+	if !waived {
+		s.Failed |= 1 << level
+	}
+	switch findings, sp := &s.findings[level], s.now.span; {
+	case sp == nil:
+		findings.Add(v, waived, s.Limit)
+	case waived:
+		findings.UnnamedWaived = append(findings.UnnamedWaived, v)
+	default:
+		sp.template.failures = append(slices.Clip(sp.template.failures), failure{level, v})
+	}
+}
+
+func (s *Store) place(e *Entry) report.Place {
+	if s.States {
+		return report.Place{File: s.Files[e.File], State: e.Line}
+	}
+	return report.Place{File: s.Files[e.File], Line: e.Line}
+}
+
+func (s *Store) explain(v *report.Violation, why refine.Why) {
+	now := &s.now
+	v.Message, v.Harm, v.Node = why.Message, why.Harm, s.sender(&now.entry)
+	if !s.standsForProposal(&now.entry) {
+		v.Inferred = now.entry.Why.String()
+	}
+	v.Evidence = s.evidence(why.Clues)
+	if now.event == nil {
+		return
+	}
+	v.Source = jsontext.Excerpt(now.event.Source, longestQuote)
+	v.Hint = now.machine.Hint(v.Rule, &now.entry.Step, now.event.Has(event.FromSlot), func(yield func(*vocab.Step) bool) {
+		for e := range s.history(now.slot, recentTemplates) {
+			if !yield(&e.Step) {
+				return
+			}
+		}
+	})
+	v.Hint = cmp.Or(v.Hint, s.Hint)
+}
+
+// sender names the node that took a step, or returns "".
+func (s *Store) sender(e *Entry) string {
+	if e.Acc != vocab.Nobody {
+		return s.Setup.Config.Name(e.Acc)
+	}
+	if name, ok := terms.ReadName(e.Node); ok {
+		return jsontext.Excerpt(name, 100)
+	}
+	return ""
+}
+
+// standsForProposal reports whether the entry is the 1c that paxos puts before each 2a.
+func (s *Store) standsForProposal(e *Entry) bool {
+	return e.Why == setup.Infer1c && s.Setup.Spec == setup.Paxos
+}
+
+// recentTemplates bounds how far back among fromSlot events a search for evidence goes.
+const recentTemplates = 1000
+
+// history yields a slot's steps, after those of up to depth templates before it.
+func (s *Store) history(sl *slot, depth int) iter.Seq[*Entry] {
+	line := []*slot{sl}
+	for ; sl.origin != nil && len(line) <= depth; sl = &sl.origin.slot {
+		line = append(line, &sl.origin.slot)
+	}
+	return func(yield func(*Entry) bool) {
+		for _, sl := range slices.Backward(line) {
+			for e := range s.codec.read(&sl.journal) {
+				if !yield(e) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// citation is an entry that a clue matched, and its position in the history.
+type citation struct {
+	Entry
+	position int
+	note     string
+}
+
+// evidence finds the steps that the clues point at, and puts the current one last.
+func (s *Store) evidence(clues []refine.Clue) []report.Evidence {
+	matches, count := make([][]citation, len(clues)), 0
+	for e := range s.history(s.now.slot, recentTemplates) {
+		count++
+		for i, clue := range clues {
+			if clue := clue.(vocab.Clue); e.Why != setup.Initial && clue.Match(&e.Step) {
+				// One more than is shown, since the last may be the current step.
+				matches[i] = append(matches[i][max(0, len(matches[i])-clue.Most):], citation{*e, count, clue.Why})
+			}
+		}
+	}
+	var cited []citation
+	for i, found := range matches {
+		found = slices.DeleteFunc(found, func(c citation) bool { return c.position == count })
+		cited = append(cited, found[max(0, len(found)-clues[i].(vocab.Clue).Most):]...)
+	}
+	slices.SortStableFunc(cited, func(c, d citation) int { return cmp.Compare(c.position, d.position) })
+	cited = slices.CompactFunc(cited, func(c, d citation) bool { return c.position == d.position })
+	var evidence []report.Evidence
+	for _, c := range append(cited, citation{s.now.entry, count, "here"}) {
+		evidence = append(evidence, report.Evidence{Place: s.place(&c.Entry), Text: s.describe(&c.Entry), Note: c.note})
+	}
+	return evidence
+}
+
+// describe puts an entry in words.
+func (s *Store) describe(e *Entry) string {
+	step := e.Step
+	if s.standsForProposal(e) {
+		step.Kind = vocab.Msg2a
+	}
+	text := s.Setup.Config.Describe(&step)
+	if sender := s.sender(e); e.Kind == vocab.Decide && sender != "" {
+		text = sender + " decides " + e.Val.String()
+	}
+	switch {
+	case e.Faulty:
+		text += " (faulty)"
+	case e.Unlogged:
+		text += " (report not logged)"
+	}
+	if e.Why != setup.Logged && !s.standsForProposal(e) {
+		text += " (inferred)"
+	}
+	return text
+}
+
+// Describe puts an event in words, without taking it.
+func (s *Store) Describe(e *event.Event) string {
+	entry := Entry{Step: vocab.Step{Kind: e.Kind, Primed: e.Has(event.Primed), Acc: e.Acc, Bal: e.Bal, MBal: e.MBal}, Node: e.Node}
+	if e.Val != "" {
+		entry.Val = vocab.NewValue(e.Val)
+	} else if e.Kind == vocab.Msg2b {
+		entry.Val = vocab.NewValue("the proposal")
+	}
+	if e.Lists != nil {
+		entry.More = &vocab.More{From: e.Lists.From, Config: e.Lists.Config}
+	}
+	if e.Has(event.FromSlot) {
+		return "from slot " + string(e.Slot.Report()) + ": " + s.describe(&entry)
+	}
+	return "slot " + jsontext.Excerpt(string(e.Slot.Report()), 60) + ": " + s.describe(&entry)
+}

@@ -1,0 +1,97 @@
+package slots
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/tidwall/btree"
+
+	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/event"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+// start is a 1a with fromSlot.
+type start struct {
+	from uint64
+	line int
+	file int32
+	node string
+}
+
+// takeFrom takes an event to every integer slot from its own up. It counts as a
+// step once, and once more in each slot that it lists. No such event can be in error.
+func (s *Store) takeFrom(e *event.Event) {
+	var listed []event.Report
+	if e.Lists != nil {
+		listed = e.Lists.Reports
+	}
+	for _, report := range listed {
+		if key := (terms.Slot{N: report.Slot}); s.Share.Has(key.Hash()) {
+			_ = s.takeIn(s.slot(key), refine.Count, report.Vote, report.M2av)
+		}
+	}
+	for _, number := range s.namedFrom(e) {
+		_, isListed := slices.BinarySearchFunc(listed, number, func(r event.Report, n uint64) int { return cmp.Compare(r.Slot, n) })
+		if !isListed {
+			_ = s.takeIn(s.slot(terms.Slot{N: number}), refine.Judge, event.Vote{}, nil)
+		}
+	}
+	for _, sp := range s.unnamed.from(e.Slot.N) {
+		mode, changing := refine.Judge, sp.template
+		if sp == s.unnamed.top && s.Share.Index == 0 {
+			mode = refine.Count
+		}
+		if s.now.trial == nil {
+			changing = s.unnamed.own(sp)
+		} else if _, unnamed := s.lowestUnnamed(sp); !unnamed {
+			continue
+		}
+		s.now.span = sp
+		_ = s.takeIn(&changing.slot, mode, event.Vote{}, nil)
+		s.now.span = nil
+	}
+	if known, ok := s.started[e.Bal]; e.Kind == vocab.Msg1a && s.now.trial == nil && (!ok || e.Slot.N < known.from) {
+		s.started[e.Bal] = start{e.Slot.N, e.Line, e.File, strings.Clone(e.Node)}
+	}
+}
+
+// namedFrom lists the named slots that a fromSlot event has to be taken to now.
+func (s *Store) namedFrom(e *event.Event) (numbers []uint64) {
+	collect := func(number uint64) bool {
+		numbers = append(numbers, number)
+		return true
+	}
+	switch {
+	case e.Kind == vocab.Msg1a:
+	case e.Kind == vocab.Msg1b && s.Setup.PrunesDecided:
+		s.undecidedBy(e.Acc).Ascend(e.Slot.N, collect)
+	default:
+		s.named.numbers.Ascend(e.Slot.N, func(number uint64, _ bed) bool { return collect(number) })
+	}
+	return numbers
+}
+
+func (s *Store) undecidedBy(a vocab.Acceptor) *btree.Set[uint64] {
+	if s.undecided[a] == nil {
+		s.undecided[a] = &btree.Set[uint64]{}
+		for _, number := range s.named.numbers.Keys() {
+			s.undecided[a].Load(number)
+		}
+	}
+	return s.undecided[a]
+}
+
+// catchUp gives the current slot the 1a for a ballot, if one with fromSlot covers it.
+func (s *Store) catchUp(b vocab.Ballot) {
+	now := &s.now
+	started, ok := s.started[b]
+	now.step = vocab.Step{Kind: vocab.Msg1a, Acc: vocab.Nobody, Bal: b}
+	if ok && now.slot.key.Name == "" && started.from <= now.slot.key.N {
+		s.monitor.Mode = refine.Replay
+		now.entry.Line, now.entry.File, now.entry.Node = started.line, started.file, started.node
+		s.stepper.Take(now.machine, &now.step)
+	}
+}

@@ -1,0 +1,203 @@
+package slots
+
+import (
+	"encoding/binary"
+	"strings"
+
+	"github.com/paxtrace/paxtrace/refine/index"
+	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
+)
+
+// Entry is a step that a slot has taken, and where it came from.
+type Entry struct {
+	vocab.Step
+	Line int
+	File int32
+	Why  setup.Inference
+	// Unlogged marks a promise whose report was filled in.
+	Unlogged bool
+	// Node is the JSON of the sender's name, if it is no acceptor.
+	Node string
+}
+
+// journal is a slot's steps in about five bytes each. It is all that remains of a
+// finished slot, and what reports take their evidence from.
+type journal struct {
+	full [][]byte
+	open []byte
+	last position
+	// ids numbers the values in the order written. Only the first mention spells one.
+	ids     index.Table[vocab.Value, uint64]
+	handles index.Table[string, vocab.Value]
+}
+
+// position is what an entry is written relative to.
+type position struct {
+	line   int
+	file   int32
+	ballot vocab.Ballot
+}
+
+// segmentSize is where a journal stops growing by copying.
+const segmentSize = 32 << 10
+
+// The bits of an entry's first byte, above the kind, and of the byte that may follow.
+const (
+	kindBits                = 0x0f
+	isFaulty, isPrimed      = 0x10, 0x20
+	isUnlogged, hasRareBits = 0x40, 0x80
+
+	inferenceBits             = 0x07
+	hasMore, hasNode, hasFile = 0x08, 0x10, 0x20
+)
+
+// The tags of a ballot. From firstTail up, a tag numbers the tail, and the rank follows.
+const (
+	noBallot = iota
+	sameBallot
+	firstTail
+)
+
+// intern returns the slot's one handle on a value.
+func (j *journal) intern(json string) vocab.Value {
+	if json == "" {
+		return vocab.Value{}
+	}
+	if handle := j.handles.Get(json); handle != nil {
+		return *handle
+	}
+	json = strings.Clone(json)
+	handle := vocab.NewValue(json)
+	*j.handles.Put(json) = handle
+	return handle
+}
+
+// dictionary numbers what journals mention again and again.
+type dictionary[T comparable] struct {
+	items []T
+	ids   index.Table[T, uint64]
+}
+
+func (d *dictionary[T]) id(item T) uint64 {
+	id := d.ids.Put(item)
+	if *id == 0 {
+		d.items = append(d.items, item)
+		*id = uint64(len(d.items))
+	}
+	return *id - 1
+}
+
+// codec writes and reads the journals of one store.
+type codec struct {
+	tails   dictionary[vocab.Ballot]
+	nodes   dictionary[string]
+	configs dictionary[*vocab.Config]
+}
+
+func bit(set bool, value byte) byte {
+	if set {
+		return value
+	}
+	return 0
+}
+
+type writer struct {
+	*codec
+	*journal
+}
+
+func (c *codec) write(j *journal, e *Entry) {
+	if len(j.open) >= segmentSize {
+		j.full, j.open = append(j.full, j.open), make([]byte, 0, segmentSize+256)
+	}
+	writer{c, j}.entry(e)
+}
+
+func (w writer) uint(n uint64) { w.open = binary.AppendUvarint(w.open, n) }
+func (w writer) int(n int64)   { w.open = binary.AppendVarint(w.open, n) }
+
+func (w writer) entry(e *Entry) {
+	rare := byte(e.Why) | bit(e.More != nil, hasMore) | bit(e.Node != "", hasNode) | bit(e.File != w.last.file, hasFile)
+	w.open = append(w.open, byte(e.Kind)|bit(e.Faulty, isFaulty)|bit(e.Primed, isPrimed)|bit(e.Unlogged, isUnlogged)|bit(rare != 0, hasRareBits))
+	if rare != 0 {
+		w.open = append(w.open, rare)
+	}
+	w.int(int64(e.Line - w.last.line))
+	w.last.line, w.last.file = e.Line, e.File
+	w.uint(uint64(e.Acc + 1))
+	w.vote(e.Vote())
+	if e.Kind == vocab.Msg1b || e.Kind == vocab.State {
+		w.ballot(e.MBal)
+	}
+	if rare&hasFile != 0 {
+		w.uint(uint64(e.File))
+	}
+	if e.Node != "" {
+		if w.nodes.ids.Get(e.Node) == nil {
+			w.nodes.id(strings.Clone(e.Node))
+		}
+		w.uint(w.nodes.id(e.Node))
+	}
+	if e.More != nil {
+		w.more(e.More)
+	}
+}
+
+func (w writer) ballot(b vocab.Ballot) {
+	switch {
+	case b.None():
+		w.open = append(w.open, noBallot)
+	case b == w.last.ballot:
+		w.open = append(w.open, sameBallot)
+	default:
+		w.uint(firstTail + w.tails.id(b.WithRank(0)))
+		w.int(int64(b.Rank() - w.last.ballot.Rank()))
+		w.last.ballot = b
+	}
+}
+
+func (w writer) value(v vocab.Value) {
+	if v.None() {
+		w.uint(0)
+		return
+	}
+	id := w.ids.Put(v)
+	if *id != 0 {
+		w.uint(*id)
+		return
+	}
+	*id = uint64(w.ids.Len())
+	w.uint(*id)
+	w.uint(uint64(len(v.JSON())))
+	w.open = append(w.open, v.JSON()...)
+}
+
+func (w writer) vote(v vocab.Vote) {
+	w.ballot(v.Bal)
+	w.value(v.Val)
+}
+
+func (w writer) more(m *vocab.More) {
+	w.uint(uint64(len(m.M2av)))
+	for _, v := range m.M2av {
+		w.vote(v)
+	}
+	w.uint(uint64(m.From.Len()))
+	for a := range m.From.All() {
+		w.uint(uint64(a))
+	}
+	w.uint(uint64(len(m.Learnt)))
+	for _, promise := range m.Learnt {
+		w.entry(&Entry{Step: promise, Line: w.last.line, File: w.last.file})
+	}
+	w.uint(uint64(len(m.Vals)))
+	for _, v := range m.Vals {
+		w.value(v)
+	}
+	w.uint(w.configs.id(m.Config))
+	if w.open = append(w.open, bit(m.After != nil, 1)); m.After != nil {
+		w.ballot(m.After.MaxBal)
+		w.vote(m.After.LastVote())
+	}
+}

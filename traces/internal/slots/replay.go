@@ -1,0 +1,147 @@
+package slots
+
+import (
+	"encoding/binary"
+	"iter"
+	"slices"
+	"unsafe"
+
+	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
+)
+
+// read yields a journal's entries. Each holds until the next.
+func (c *codec) read(j *journal) iter.Seq[*Entry] {
+	return func(yield func(*Entry) bool) {
+		r := reader{codec: c, journal: j}
+		for _, r.data = range append(slices.Clip(j.full), j.open) {
+			if !r.all(yield) {
+				return
+			}
+		}
+	}
+}
+
+// restore makes a journal of the bytes of one, and yields its entries.
+func (c *codec) restore(j *journal, data []byte, yield func(*Entry) bool) {
+	j.open = append(j.open, data...)
+	r := reader{codec: c, journal: j, data: data}
+	r.all(yield)
+	j.last = r.at
+	for i, v := range r.values {
+		*j.ids.Put(v) = uint64(i + 1)
+	}
+}
+
+type reader struct {
+	*codec
+	journal *journal
+	data    []byte
+	at      position
+	values  []vocab.Value
+}
+
+func (r *reader) all(yield func(*Entry) bool) bool {
+	var e Entry
+	for len(r.data) > 0 {
+		if r.entry(&e); !yield(&e) {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *reader) byte() byte {
+	b := r.data[0]
+	r.data = r.data[1:]
+	return b
+}
+
+func (r *reader) uint() uint64 {
+	n, size := binary.Uvarint(r.data)
+	r.data = r.data[size:]
+	return n
+}
+
+func (r *reader) int() int64 {
+	n, size := binary.Varint(r.data)
+	r.data = r.data[size:]
+	return n
+}
+
+// text reads a string that shares the data's memory.
+func (r *reader) text() string {
+	size := r.uint()
+	text := unsafe.String(unsafe.SliceData(r.data), size)
+	r.data = r.data[size:]
+	return text
+}
+
+func (r *reader) entry(e *Entry) {
+	first, rare := r.byte(), byte(0)
+	if first&hasRareBits != 0 {
+		rare = r.byte()
+	}
+	r.at.line += int(r.int())
+	*e = Entry{Line: r.at.line, Why: setup.Inference(rare & inferenceBits), Unlogged: first&isUnlogged != 0}
+	e.Kind, e.Faulty, e.Primed = vocab.Kind(first&kindBits), first&isFaulty != 0, first&isPrimed != 0
+	e.Acc, e.Bal, e.Val = vocab.Acceptor(r.uint())-1, r.ballot(), r.value()
+	if e.Kind == vocab.Msg1b || e.Kind == vocab.State {
+		e.MBal = r.ballot()
+	}
+	if rare&hasFile != 0 {
+		r.at.file = int32(r.uint())
+	}
+	e.File = r.at.file
+	if rare&hasNode != 0 {
+		e.Node = r.nodes.items[r.uint()]
+	}
+	if rare&hasMore != 0 {
+		e.More = r.more()
+	}
+}
+
+func (r *reader) ballot() vocab.Ballot {
+	switch tag := r.uint(); tag {
+	case noBallot:
+		return vocab.Ballot{}
+	case sameBallot:
+	default:
+		r.at.ballot = r.tails.items[tag-firstTail].WithRank(r.at.ballot.Rank() + uint64(r.int()))
+	}
+	return r.at.ballot
+}
+
+func (r *reader) value() vocab.Value {
+	id := r.uint()
+	if id == 0 {
+		return vocab.Value{}
+	}
+	if id > uint64(len(r.values)) {
+		r.values = append(r.values, r.journal.intern(r.text()))
+	}
+	return r.values[id-1]
+}
+
+func (r *reader) more() *vocab.More {
+	m := &vocab.More{}
+	for range r.uint() {
+		m.M2av = append(m.M2av, vocab.Vote{Bal: r.ballot(), Val: r.value()})
+	}
+	for range r.uint() {
+		m.From = m.From.With(vocab.Acceptor(r.uint()))
+	}
+	for range r.uint() {
+		var promise Entry
+		r.entry(&promise)
+		m.Learnt = append(m.Learnt, promise.Step)
+	}
+	for range r.uint() {
+		m.Vals = append(m.Vals, r.value())
+	}
+	m.Config = r.configs.items[r.uint()]
+	if r.byte() != 0 {
+		m.After = &vocab.Vars{MaxBal: r.ballot(), MaxVBal: r.ballot(), MaxVVal: r.value()}
+	}
+	return m
+}

@@ -1,0 +1,225 @@
+// Package slots keeps the state of every slot of a run, or of one share of them,
+// takes events to the slots that they happen in, and words what goes wrong there.
+package slots
+
+import (
+	"github.com/tidwall/btree"
+
+	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/event"
+	"github.com/paxtrace/paxtrace/traces/internal/input"
+	"github.com/paxtrace/paxtrace/traces/internal/protocol"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+// Options say what a store holds, and how it reports.
+type Options struct {
+	Setup *setup.Setup
+	Share terms.Share
+	// Files has the name of each file by its number.
+	Files []string
+	// States makes a line stand for a state of a state trace.
+	States bool
+	// Limit is the most violations that a level lists.
+	Limit int
+	// OnViolation, if set, is told of each violation that the report may show.
+	OnViolation func(level string, v report.Violation)
+}
+
+// Store belongs to one goroutine.
+type Store struct {
+	Options
+	// Failed is the levels that have failed in some slot.
+	Failed refine.Levels
+	// Hint serves the violations that have none of their own.
+	Hint string
+	// StateDiff, if set, gives the diff of each violation at the most concrete level.
+	StateDiff func() []string
+
+	monitor  refine.Monitor
+	stepper  protocol.Stepper
+	codec    codec
+	named    namedSlots
+	unnamed  unnamedSlots
+	findings []report.Findings
+	inferred [setup.Initial + 1]int
+
+	// started has the 1a messages with fromSlot. A named slot gets one only when a
+	// promise there needs it, so that they cost nothing in finished slots.
+	started map[vocab.Ballot]start
+	// undecided has, with prunesDecided, the named slots that an acceptor has not decided.
+	undecided map[vocab.Acceptor]*btree.Set[uint64]
+
+	now moment
+}
+
+// moment is the step under way.
+type moment struct {
+	event *event.Event
+	// number is the event's position in the run.
+	number  int
+	slot    *slot
+	machine *protocol.Machine
+	// span is set if the slot is the template of one.
+	span *span
+	// step is the event's own, and entry the latest taken, which may be one that it implies.
+	step  vocab.Step
+	entry Entry
+	// trial is set while an event is only tried.
+	trial *Trial
+}
+
+// slot is a named slot, or a template for those that no line has named yet.
+type slot struct {
+	key     terms.Slot
+	machine protocol.Machine
+	journal journal
+	// origin is the template that it started as a copy of.
+	origin *template
+	// used is set by each step, and cleared as the slot ages.
+	used  bool
+	wakes uint8
+}
+
+// New returns a store in which no slot has taken a step.
+func New(o Options) *Store {
+	s := &Store{Options: o, started: map[vocab.Ballot]start{}, undecided: map[vocab.Acceptor]*btree.Set[uint64]{}}
+	s.monitor = refine.Monitor{Allow: o.Setup.Header.Allow, Found: s.found}
+	s.stepper = protocol.Stepper{Monitor: &s.monitor, Record: s.record}
+	root := s.unnamed.start(protocol.Start(o.Setup, &s.monitor))
+	s.findings = make([]report.Findings, len(s.monitor.Levels()))
+	s.now = moment{slot: &root.slot, machine: &root.machine}
+	s.stepper.Initialize(&root.machine)
+	return s
+}
+
+// Owns reports whether the event happens in any of the store's slots.
+func (s *Store) Owns(e *event.Event) bool {
+	return e.Kind != vocab.Unknown && (s.Share.Has(e.Hash) || e.Has(event.FromSlot))
+}
+
+// Take checks an event that the store owns, which has that position in the run.
+func (s *Store) Take(e *event.Event, number int) *report.Problem {
+	s.now.event, s.now.number = e, number
+	if e.Has(event.FromSlot) {
+		s.takeFrom(e)
+		return nil
+	}
+	var m2av []event.Vote
+	if e.Lists != nil {
+		m2av = e.Lists.M2av
+	}
+	if err := s.takeIn(s.slot(e.Slot), refine.Count, event.Vote{Bal: e.MBal, Val: e.Val}, m2av); err != nil {
+		return input.Problem(s.Files[e.File], e.Line, "%v", err)
+	}
+	if e.Kind == vocab.Decide && s.Setup.PrunesDecided && e.Acc != vocab.Nobody && e.Slot.Name == "" && !s.now.step.Faulty && s.now.trial == nil {
+		s.undecidedBy(e.Acc).Delete(e.Slot.N)
+	}
+	return nil
+}
+
+// takeIn takes the event to one slot. Carried is its value, with the mbal of a promise.
+func (s *Store) takeIn(sl *slot, mode refine.Mode, carried event.Vote, m2av []event.Vote) error {
+	now, e := &s.now, s.now.event
+	now.slot, now.machine = sl, &sl.machine
+	if now.trial != nil {
+		now.machine, mode = new(sl.machine.Fork()), refine.Try
+	}
+	if e.Kind == vocab.Msg1b && len(s.started) > 0 && now.span == nil {
+		s.catchUp(e.Bal)
+	}
+	s.monitor.Mode = mode
+	now.entry.Line, now.entry.File, now.entry.Node = e.Line, e.File, e.Node
+	now.step = vocab.Step{Kind: e.Kind, Primed: e.Has(event.Primed), Acc: e.Acc, Bal: e.Bal, MBal: carried.Bal, Val: sl.journal.intern(carried.Val)}
+	switch {
+	case m2av != nil:
+		votes := make([]vocab.Vote, len(m2av))
+		for i, v := range m2av {
+			votes[i] = vocab.Vote{Bal: v.Bal, Val: sl.journal.intern(v.Val)}
+		}
+		now.step.More = &vocab.More{M2av: vocab.SortVotes(votes)}
+	case e.Kind == vocab.Knows || e.Kind == vocab.Reconfigure:
+		now.step.More = &vocab.More{From: e.Lists.From, Config: e.Lists.Config}
+	}
+	isStep, err := now.machine.Complete(&now.step, e.Flags)
+	if isStep {
+		s.stepper.Take(now.machine, &now.step)
+	}
+	return err
+}
+
+// record is told of each new step just before it is taken.
+func (s *Store) record(step *vocab.Step, why setup.Inference) {
+	now := &s.now
+	if now.trial != nil {
+		now.trial.Doubtful = now.trial.Doubtful || why == setup.InferOwn
+		return
+	}
+	if s.monitor.Mode == refine.Count {
+		s.inferred[why]++
+	}
+	entry, node := &now.entry, now.entry.Node
+	entry.Step, entry.Why = *step, why
+	entry.Unlogged = why == setup.Logged && step.Kind == vocab.Msg1b && now.event != nil && now.event.Has(event.Unlogged)
+	// The event's node sent only the event, and the 1c that a 2a stands for.
+	if step.Acc != vocab.Nobody || why != setup.Logged && now.step.Kind != vocab.Msg2a {
+		entry.Node = ""
+	}
+	s.codec.write(&now.slot.journal, entry)
+	entry.Node = node
+}
+
+// Trial is what an event would do.
+type Trial struct {
+	// Broken is the levels that would refuse it, and Rule the first rule that it breaks.
+	Broken refine.Levels
+	Rule   string
+	// Doubtful is set if it needs an allowed rule, or a message of its sender's to be inferred.
+	Doubtful bool
+}
+
+// Try tells what an event would do, and leaves every slot's state as it is. An
+// event that can't be taken yet breaks every level.
+func (s *Store) Try(e *event.Event) (trial Trial) {
+	s.now.trial = &trial
+	if s.Take(e, 0) != nil {
+		trial.Broken = ^refine.Levels(0)
+	}
+	s.now.trial = nil
+	return trial
+}
+
+// Config returns the constants of the event's slot, or of its first.
+func (s *Store) Config(e *event.Event) *vocab.Config {
+	if e.Has(event.FromSlot) {
+		return s.unnamed.templateOf(e.Slot).machine.State.Config()
+	}
+	return s.slot(e.Slot).machine.State.Config()
+}
+
+// Outcome is what a store has found and counted.
+type Outcome struct {
+	Levels   []report.Level
+	Findings []report.Findings
+	Cases    map[string]int
+	Inferred map[string]int
+	Slots    int
+}
+
+// Levels returns each level with its counts so far, and as if it had passed.
+func (s *Store) Levels() []report.Level { return s.monitor.Levels() }
+
+// Finish ends the run. The store can still give the history of a slot.
+func (s *Store) Finish() Outcome {
+	s.reportUnnamed()
+	inferred := map[string]int{}
+	for why := setup.InferOwn; why < setup.Initial; why++ {
+		if s.inferred[why] > 0 {
+			inferred[why.String()] = s.inferred[why]
+		}
+	}
+	return Outcome{s.Levels(), s.findings, s.monitor.Cases(), inferred, s.named.count}
+}

@@ -1,0 +1,130 @@
+package slots
+
+import (
+	"cmp"
+	"iter"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/protocol"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+// History yields every step of a slot in the store's share. Each holds until the next.
+func (s *Store) History(key terms.Slot) iter.Seq[*Entry] {
+	if _, slept := s.named.bedOf(key); slept || s.named.awake(key) != nil {
+		return s.history(s.slot(key), math.MaxInt)
+	}
+	return s.history(&s.unnamed.templateOf(key).slot, math.MaxInt)
+}
+
+// Lowest lists up to count of the store's slots, integers first.
+func (s *Store) Lowest(count int) []report.Slot {
+	var lowest []report.Slot
+	s.named.numbers.Scan(func(number uint64, _ bed) bool {
+		lowest = append(lowest, terms.Slot{N: number}.Report())
+		return len(lowest) < count
+	})
+	names := slices.Collect(maps.Keys(s.named.byName))
+	for _, where := range s.named.names {
+		names = append(names, s.named.open(where).text())
+	}
+	for _, name := range names {
+		lowest = append(lowest, terms.Slot{Name: name}.Report())
+	}
+	slices.SortFunc(lowest, report.Slot.Compare)
+	lowest = slices.Compact(lowest)
+	return lowest[:min(count, len(lowest))]
+}
+
+// A timeline has up to mostMoments steps, and up to mostBefore of them before its focus.
+const mostMoments, mostBefore = 800, 500
+
+// Timeline replays a slot, and tells what each step near the focus did at each level.
+func (s *Store) Timeline(key terms.Slot, focus report.Place) report.Timeline {
+	timeline := report.Timeline{Slot: key.Report(), Omitted: max(0, s.stepsBefore(key, focus)-mostBefore)}
+	timeline.Nodes = setup.Names(s.Setup.Config, s.Setup.Config.Members)
+	monitor := &refine.Monitor{Allow: s.monitor.Allow, Found: func(*refine.Finding) {}}
+	machine := protocol.Start(s.Setup, monitor)
+	position := 0
+	for e := range s.History(key) {
+		monitor.Mode, monitor.Watch = refine.Judge, nil
+		if e.Why == setup.Initial {
+			monitor.Mode = refine.Replay
+		} else if position++; position > timeline.Omitted {
+			if len(timeline.Moments) == mostMoments {
+				break
+			}
+			if position == 1 {
+				timeline.Initial = machine.States()
+			}
+			moment := s.moment(e)
+			timeline.Moments = append(timeline.Moments, moment)
+			monitor.Watch = func(level int, effect report.Effect) { moment.Effects[level] = effect }
+			if !slices.Contains(timeline.Nodes, moment.Node) {
+				timeline.Nodes = append(timeline.Nodes, moment.Node)
+			}
+		}
+		machine.Step(&e.Step)
+	}
+	if timeline.Initial == nil {
+		timeline.Initial = touchedFacts(timeline.Moments, len(s.findings))
+	}
+	for _, state := range timeline.Initial {
+		for _, facts := range state {
+			slices.Sort(facts)
+		}
+	}
+	return timeline
+}
+
+func (s *Store) stepsBefore(key terms.Slot, focus report.Place) int {
+	count := 0
+	for e := range s.History(key) {
+		if s.place(e) == focus {
+			return count
+		}
+		count++
+	}
+	return 0
+}
+
+func (s *Store) moment(e *Entry) report.Moment {
+	moment := report.Moment{
+		Place: s.place(e), Node: cmp.Or(s.sender(e), "leader"), Type: e.Kind.String(), Text: s.describe(e),
+		Inferred: e.Why != setup.Logged, Effects: make([]report.Effect, len(s.findings)),
+	}
+	if e.Kind == vocab.Decide {
+		moment.Node = cmp.Or(s.sender(e), "learner")
+	}
+	if !e.Bal.None() {
+		moment.Ballot = e.Bal.String()
+	}
+	if !e.Val.None() {
+		moment.Value = e.Val.String()
+	}
+	return moment
+}
+
+// touchedFacts returns the facts that held before the moments, of those that they remove.
+func touchedFacts(moments []report.Moment, levels int) []report.State {
+	states := make([]report.State, levels)
+	for level := range states {
+		states[level] = report.State{}
+		for _, moment := range slices.Backward(moments) {
+			effect := moment.Effects[level]
+			for variable, added := range effect.Added {
+				states[level][variable] = slices.DeleteFunc(states[level][variable], func(fact string) bool { return slices.Contains(added, fact) })
+			}
+			for variable, removed := range effect.Removed {
+				states[level][variable] = append(states[level][variable], removed...)
+			}
+		}
+	}
+	return states
+}

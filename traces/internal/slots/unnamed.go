@@ -1,0 +1,123 @@
+package slots
+
+import (
+	"math"
+
+	"github.com/tidwall/btree"
+
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/traces/internal/protocol"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+// unnamedSlots is the slots that no line has named. Only fromSlot events reach
+// them, so all those between two fromSlot values are in one state.
+type unnamedSlots struct {
+	spans btree.Map[uint64, *span]
+	// top is the span that has no end.
+	top *span
+	// templates are by id. The first is the initial state, which string slots start in.
+	templates []*template
+}
+
+// span is the integer slots from first to last.
+type span struct {
+	first, last uint64
+	template    *template
+	// lowest is where the search for a slot that is still unnamed goes on.
+	lowest    uint64
+	exhausted bool
+}
+
+// template is the state that slots start in when they are first named.
+type template struct {
+	slot
+	id int
+	// shared is set once something has started from it. It then never changes again.
+	shared   bool
+	failures []failure
+}
+
+type failure struct {
+	level     int
+	violation report.Violation
+}
+
+func (t *template) fork() protocol.Machine {
+	t.shared = true
+	return t.machine.Fork()
+}
+
+func (u *unnamedSlots) start(initial protocol.Machine) *template {
+	root := &template{slot: slot{machine: initial}, shared: true}
+	u.templates, u.top = []*template{root}, &span{last: math.MaxUint64, template: root}
+	u.spans.Set(0, u.top)
+	return root
+}
+
+func (u *unnamedSlots) spanOf(number uint64) *span {
+	found := u.top
+	if number < found.first {
+		u.spans.Descend(number, func(_ uint64, below *span) bool {
+			found = below
+			return false
+		})
+	}
+	return found
+}
+
+func (u *unnamedSlots) templateOf(key terms.Slot) *template {
+	if key.Name != "" {
+		return u.templates[0]
+	}
+	return u.spanOf(key.N).template
+}
+
+// from returns the spans that make up the slots from a number on.
+func (u *unnamedSlots) from(number uint64) (spans []*span) {
+	if below := u.spanOf(number); below.first < number {
+		above := &span{first: number, last: below.last, template: below.template, lowest: max(number, below.lowest), exhausted: below.exhausted}
+		below.last, below.template.shared = number-1, true
+		if u.spans.Set(number, above); below == u.top {
+			u.top = above
+		}
+	}
+	u.spans.Ascend(number, func(_ uint64, above *span) bool {
+		spans = append(spans, above)
+		return true
+	})
+	return spans
+}
+
+// own gives the span a template that may be changed.
+func (u *unnamedSlots) own(sp *span) *template {
+	if old := sp.template; old.shared {
+		sp.template = &template{slot: slot{machine: old.fork(), origin: old}, id: len(u.templates), failures: old.failures}
+		u.templates = append(u.templates, sp.template)
+	}
+	return sp.template
+}
+
+// lowestUnnamed returns the first slot of the span, in this share, that no line has named.
+func (s *Store) lowestUnnamed(sp *span) (terms.Slot, bool) {
+	for !sp.exhausted && sp.lowest <= sp.last {
+		if key := (terms.Slot{N: sp.lowest}); s.Share.Has(key.Hash()) && !s.named.hasNumber(key.N) {
+			return key, true
+		}
+		sp.exhausted = sp.lowest == math.MaxUint64
+		sp.lowest++
+	}
+	return terms.Slot{}, false
+}
+
+// reportUnnamed adds the violations in slots that no line ever named.
+func (s *Store) reportUnnamed() {
+	for _, sp := range s.unnamed.spans.Values() {
+		for _, failed := range sp.template.failures {
+			if key, ok := s.lowestUnnamed(sp); ok {
+				failed.violation.Slot = key.Report()
+				s.findings[failed.level].Unnamed = append(s.findings[failed.level].Unnamed, failed.violation)
+			}
+		}
+	}
+}

@@ -1,0 +1,36 @@
+// Package suggest finds the name that a mistyped one was meant to be.
+package suggest
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/agext/levenshtein"
+)
+
+// Nearest returns the name closest to a mistyped one, or "" if none is close.
+func Nearest(typed string, names []string) (nearest string) {
+	typed = strings.ToLower(typed)
+	least := 2 + len(typed)/4
+	for _, name := range names {
+		distance := levenshtein.Distance(typed, strings.ToLower(name), nil)
+		if len(typed) >= 3 && strings.HasPrefix(strings.ToLower(name), typed) {
+			distance = min(distance, 1)
+		}
+		if distance < least {
+			nearest, least = name, distance
+		}
+	}
+	return nearest
+}
+
+// Unknown says that there is no such thing, and what to try.
+func Unknown(what, typed string, names []string) string {
+	if len(typed) > 80 {
+		typed = typed[:80]
+	}
+	if nearest := Nearest(typed, names); nearest != "" {
+		return fmt.Sprintf("unknown %s %q: did you mean %s?", what, typed, nearest)
+	}
+	return fmt.Sprintf("unknown %s %q: try one of %s", what, typed, strings.Join(names, ", "))
+}

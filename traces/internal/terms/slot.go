@@ -1,0 +1,70 @@
+package terms
+
+import (
+	"fmt"
+	"hash/crc32"
+	"strconv"
+	"unsafe"
+
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
+)
+
+// Slot is an integer slot or, if Name is set, a string slot. The zero value is slot 0.
+type Slot struct {
+	N uint64
+	// Name is the string in its canonical JSON, quotes and all.
+	Name string
+}
+
+// ReadSlot reads a slot from a valid JSON value.
+func ReadSlot(raw string, speller *jsontext.Speller) (Slot, error) {
+	if !jsontext.IsString(raw) {
+		if n, ok := jsontext.Uint(raw); ok {
+			return Slot{N: n}, nil
+		}
+		return Slot{}, fmt.Errorf("%s is no slot: use an integer from 0 to 2^64-1, or a string", jsontext.Excerpt(raw, 60))
+	}
+	name := speller.Canonical(raw)
+	if text := name[1 : len(name)-1]; text == "0" || text != "" && text[0] >= '1' && text[0] <= '9' {
+		if n, err := strconv.ParseUint(text, 10, 64); err == nil {
+			return Slot{N: n}, nil
+		}
+	}
+	return Slot{Name: name}, nil
+}
+
+// SlotOf returns the slot that a report names.
+func SlotOf(name report.Slot) Slot {
+	slot, _ := ReadSlot(jsontext.Quote(string(name)), new(jsontext.Speller)) // every string is a slot
+	return slot
+}
+
+// Report returns the slot as a report names it.
+func (s Slot) Report() report.Slot {
+	if s.Name == "" {
+		return report.Slot(strconv.FormatUint(s.N, 10))
+	}
+	return report.Slot([]byte(jsontext.Unquote(s.Name)))
+}
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+// Hash spreads slots evenly. It is the same on every machine, as shards need.
+func (s Slot) Hash() uint32 {
+	n := s.N
+	if s.Name != "" {
+		n = uint64(crc32.Checksum(unsafe.Slice(unsafe.StringData(s.Name), len(s.Name)), castagnoli))
+	}
+	const goldenRatio = 0x9e3779b97f4a7c15
+	return uint32(n * goldenRatio >> 32)
+}
+
+// Share is one of Count equal parts of the slots. Index counts from 0.
+type Share struct{ Index, Count int }
+
+// Has reports whether the slot with that hash is in the share.
+func (s Share) Has(hash uint32) bool { return int(uint64(hash)*uint64(s.Count)>>32) == s.Index }
+
+// Split returns one of count equal parts of the share.
+func (s Share) Split(index, count int) Share { return Share{s.Index*count + index, s.Count * count} }

@@ -1,0 +1,137 @@
+package traces
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"sync"
+
+	"github.com/paxtrace/paxtrace/refine/report"
+)
+
+// Recorder turns an implementation's calls into a trace. It is safe for concurrent
+// use, and a nil Recorder records nothing.
+//
+// Call it just before a message is sent, while holding whatever lock guards the
+// state that the message reports. Ballots, slots and values are as in an [Event].
+type Recorder struct {
+	mutex sync.Mutex
+	w     io.Writer
+	err   error
+}
+
+// NewRecorder returns a recorder that writes a trace to w, each event in one call.
+// The header has the constants among the options.
+func NewRecorder(w io.Writer, o Options) *Recorder {
+	_, err := io.WriteString(w, o.header().String()+"\n")
+	return &Recorder{w: w, err: err}
+}
+
+// TB is what a recorder needs of a *testing.T.
+type TB interface {
+	Name() string
+	Errorf(format string, args ...any)
+	Cleanup(func())
+}
+
+// NewTestRecorder returns a recorder that checks as it goes. At the first violation
+// it fails the test with the text report, and records no more. It also fails a test
+// that ends with no verdict.
+func NewTestRecorder(t TB, o Options) *Recorder {
+	// The buffer lets the implementation run ahead, so that checking hardly changes its timing.
+	lines := &queue{arrived: make(chan struct{}, 1)}
+	checked := make(chan struct{})
+	o.FailFast = true
+	go func() {
+		defer close(checked)
+		trace := Check(context.Background(), t.Name(), lines, o)
+		lines.Close()
+		switch {
+		case trace.Error != nil:
+			t.Errorf("paxtrace: no verdict: %s", report.Printable(trace.Error.Error()))
+		case trace.Verdict != report.Pass:
+			t.Errorf("paxtrace:\n%v", trace)
+		}
+	}()
+	rec := &Recorder{w: lines}
+	t.Cleanup(func() {
+		lines.Close()
+		if <-checked; rec.Err() != nil {
+			t.Errorf("paxtrace: %v", rec.Err())
+		}
+	})
+	return rec
+}
+
+// Record records any event.
+func (r *Recorder) Record(e Event) {
+	if r == nil {
+		return
+	}
+	var line bytes.Buffer
+	err := e.writeLine(&line)
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	if r.err == nil && err == nil {
+		_, err = r.w.Write(line.Bytes())
+	}
+	if r.err == nil {
+		r.err = err
+	}
+}
+
+// Err returns the first error in encoding or writing. Nothing is recorded after one.
+func (r *Recorder) Err() error {
+	if r == nil {
+		return nil
+	}
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	return r.err
+}
+
+// Prepare records that a leader starts a ballot in one slot (1a).
+func (r *Recorder) Prepare(leader string, slot, ballot any) {
+	r.Record(Event{Type: "1a", Node: leader, Slot: slot, Bal: ballot})
+}
+
+// PrepareFrom records that a leader starts a ballot in every slot from one on (1a).
+func (r *Recorder) PrepareFrom(leader string, fromSlot uint64, ballot any) {
+	r.Record(Event{Type: "1a", Node: leader, FromSlot: fromSlot, Bal: ballot})
+}
+
+// Promise records a promise in one slot, and the last vote that it reports (1b).
+// With no vote, votedIn and votedFor are nil.
+func (r *Recorder) Promise(acceptor string, slot, ballot, votedIn, votedFor any) {
+	r.Record(Event{Type: "1b", Acc: acceptor, Slot: slot, Bal: ballot, MBal: votedIn, MVal: votedFor})
+}
+
+// PromiseFrom records a promise in every slot from one on, and the votes that it reports (1b).
+func (r *Recorder) PromiseFrom(acceptor string, fromSlot uint64, ballot any, votes []Vote) {
+	r.Record(Event{Type: "1b", Acc: acceptor, FromSlot: fromSlot, Bal: ballot, Votes: votes})
+}
+
+// Announce records that a leader announces a value as safe (1c; in PBFT, a pre-prepare).
+func (r *Recorder) Announce(leader string, slot, ballot, value any) {
+	r.Record(Event{Type: "1c", Node: leader, Slot: slot, Bal: ballot, Val: value})
+}
+
+// Propose records a proposal (2a).
+func (r *Recorder) Propose(leader string, slot, ballot, value any) {
+	r.Record(Event{Type: "2a", Node: leader, Slot: slot, Bal: ballot, Val: value})
+}
+
+// Vouch records that an acceptor vouches for a value (2av; in PBFT, a prepare).
+func (r *Recorder) Vouch(acceptor string, slot, ballot, value any) {
+	r.Record(Event{Type: "2av", Acc: acceptor, Slot: slot, Bal: ballot, Val: value})
+}
+
+// Vote records a vote (2b; in PBFT, a commit).
+func (r *Recorder) Vote(acceptor string, slot, ballot, value any) {
+	r.Record(Event{Type: "2b", Acc: acceptor, Slot: slot, Bal: ballot, Val: value})
+}
+
+// Decide records that a node acts on a value as chosen.
+func (r *Recorder) Decide(node string, slot, value any) {
+	r.Record(Event{Type: "decide", Node: node, Slot: slot, Val: value})
+}
