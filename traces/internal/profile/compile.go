@@ -66,7 +66,7 @@ func (c *compiler) mapping(n *node, what string, keys ...string) bool {
 	}
 	for _, item := range n.items {
 		if !slices.Contains(keys, item.key) {
-			c.fail(item.line, "unknown key %q in %s; %s", item.key, what, suggest(item.key, keys))
+			c.fail(item.line, "unknown key %q in %s; %s", item.key, what, advice(item.key, keys))
 			return false
 		}
 	}
@@ -99,7 +99,7 @@ func (c *compiler) compile(root *node) {
 	}
 	p := c.profile
 	p.summary = strings.Join(strings.Fields(c.scalar(root.get("summary"))), " ")
-	format := cmp.Or(c.scalar(root.get("format")), "json")
+	format := strings.ToLower(cmp.Or(c.scalar(root.get("format")), "json"))
 	if p.text = format == "text"; !p.text && format != "json" {
 		c.fail(root.get("format").line, "unknown format %q; use json or text", format)
 	}

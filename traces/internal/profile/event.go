@@ -62,7 +62,7 @@ func checkShape(eventType string, has func(name string) bool) error {
 	}
 	required, known := requiredFields[eventType]
 	if !known {
-		return fmt.Errorf("unknown event type %.60q; %s", eventType, suggest(eventType, slices.Sorted(maps.Keys(requiredFields))))
+		return fmt.Errorf("unknown event type %.60q; %s", eventType, advice(eventType, slices.Sorted(maps.Keys(requiredFields))))
 	}
 	for _, name := range required {
 		if !has(name) {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
 )
 
 // field says where one value of an event comes from: a constant, a place, the
@@ -198,19 +198,16 @@ func (as conversion) append(dst []byte, v value) ([]byte, error) {
 			return appendTime(dst, v.spelling()), nil
 		}
 	case asText:
-		return appendString(dst, v.spelling()), nil
+		return jsontext.AppendQuoted(dst, v.spelling()), nil
 	case asJSON:
 		text := strings.TrimSpace(v.spelling())
-		if !shallow(text) || !gjson.Valid(text) {
+		if !jsontext.IsValid(text) {
 			return dst, fmt.Errorf("%.60q is not JSON; narrow the rule, or take it `as: text`", text)
 		}
 		return appendCompact(dst, text), nil
 	}
 	if v.kind == textValue {
-		return appendString(dst, v.text), nil
+		return jsontext.AppendQuoted(dst, v.text), nil
 	}
 	return appendCompact(dst, v.text), nil
 }
-
-// shallow keeps gjson's recursive validation within the stack.
-func shallow(text string) bool { return strings.Count(text, "[")+strings.Count(text, "{") < 1<<20 }

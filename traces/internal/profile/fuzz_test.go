@@ -6,7 +6,6 @@ import (
 	"errors"
 	"strings"
 	"testing"
-	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
 
@@ -29,13 +28,15 @@ func checkMap(t *testing.T, m *Mapper, record string) {
 	}
 	for line := range strings.Lines(string(events)) {
 		_, known := requiredFields[gjson.Get(line, "type").Str]
-		if !known || !isObject(line) || !strings.HasSuffix(line, "}\n") || utf8.ValidString(record) && !utf8.ValidString(line) {
+		if !known || !isObject(line) || !strings.HasSuffix(line, "}\n") {
 			t.Fatalf("%q gave the event %q", record, line)
 		}
 	}
 }
 
-func isObject(text string) bool { return json.Valid([]byte(text)) && gjson.Parse(text).IsObject() }
+func isObject(text string) bool {
+	return json.Valid([]byte(text)) && gjson.Parse(text).IsObject()
+}
 
 func FuzzParse(f *testing.F) {
 	for _, s := range scenarios(f, "*/*.txt") {

@@ -52,6 +52,13 @@ func TestDeepRecordIsAnError(t *testing.T) {
 	}
 }
 
+func TestBytesThatAreNotUTF8StayDistinct(t *testing.T) {
+	got, err := runProgram(t, `{type: "decide", val: (.data | frombytes)}`, `{"data":[-1,254]}`)
+	if want := "{\"type\":\"decide\",\"val\":\"\xff\xfe\"}\n"; got != want {
+		t.Errorf("got %q, %v; want %q", got, err, want)
+	}
+}
+
 func TestLongReportIsWithinLimits(t *testing.T) {
 	const votes = 20_000
 	var record strings.Builder

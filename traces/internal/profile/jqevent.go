@@ -6,6 +6,8 @@ import (
 	"strconv"
 
 	"github.com/itchyny/gojq"
+
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
 )
 
 // appendEvent writes an object that a program gave, with the common fields that it lacks.
@@ -14,7 +16,7 @@ func (m *Mapper) appendEvent(dst []byte, event map[string]any, common []member, 
 	if err != nil {
 		return dst, err
 	}
-	dst = appendString(append(dst, `{"type":`...), eventType)
+	dst = jsontext.AppendQuoted(append(dst, `{"type":`...), eventType)
 	for _, name := range eventFields {
 		if v, own := event[name]; own && name != "type" && name != unloggedField {
 			dst = append(append(append(dst, ',', '"'), name...), '"', ':')
@@ -81,7 +83,7 @@ func checkFields(object map[string]any) error {
 	case name == rememberKey:
 		return fmt.Errorf("`%s` is no field of an event; output it apart: {type: ...}, {%[1]s: ...}", rememberKey)
 	case !slices.Contains(eventFields, name):
-		return fmt.Errorf("unknown event field %.60q; %s", name, suggest(name, eventFields))
+		return fmt.Errorf("unknown event field %.60q; %s", name, advice(name, eventFields))
 	case mayLackBallot(name):
 		return fmt.Errorf("%s is null; mend its path, or write (PATH // -1) if that means no vote", name)
 	}

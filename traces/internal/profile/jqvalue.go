@@ -11,6 +11,8 @@ import (
 	"strconv"
 
 	"github.com/itchyny/gojq"
+
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
 )
 
 // decode turns valid JSON into gojq's values. Numbers never pass through a
@@ -21,7 +23,7 @@ func decode(raw string, depth int) (v any, err error) {
 	}
 	switch raw[0] {
 	case '"':
-		return unquote(raw), nil
+		return jsontext.Unquote(raw), nil
 	case 't', 'f':
 		return raw[0] == 't', nil
 	case 'n':
@@ -77,7 +79,7 @@ func appendValue(dst []byte, v any, depth, limit int) (_ []byte, err error) {
 		}
 		return strconv.AppendFloat(dst, v, 'f', -1, 64), nil
 	case string:
-		return appendString(dst, v), nil
+		return jsontext.AppendQuoted(dst, v), nil
 	case []any:
 		dst = append(dst, '[')
 		for i := 0; i < len(v) && err == nil; i++ {
@@ -88,7 +90,7 @@ func appendValue(dst []byte, v any, depth, limit int) (_ []byte, err error) {
 		dst = append(dst, '{')
 		keys := slices.Sorted(maps.Keys(v))
 		for i := 0; i < len(keys) && err == nil; i++ {
-			dst = append(appendString(appendComma(dst, i), keys[i]), ':')
+			dst = append(jsontext.AppendQuoted(appendComma(dst, i), keys[i]), ':')
 			dst, err = appendValue(dst, v[keys[i]], depth+1, limit)
 		}
 		return append(dst, '}'), err

@@ -3,13 +3,12 @@ package profile
 import (
 	"iter"
 	"strings"
-	"unicode/utf8"
 
-	"github.com/tidwall/gjson"
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
 )
 
-// The scanners here take valid JSON. On anything else they end, without a
-// panic. They exist because gjson's own iteration parses every number it passes.
+// The scanners here take JSON that is known to be valid, so they only look for
+// where a value ends. gjson's own iteration parses every number it passes.
 
 // members yields the keys, unescaped, and the raw values of a JSON object.
 func members(object string) iter.Seq2[string, string] {
@@ -18,7 +17,7 @@ func members(object string) iter.Seq2[string, string] {
 			keyEnd := skipString(object, i)
 			start := skipSeparators(object, keyEnd)
 			end := skipValue(object, start)
-			if start == end || !yield(unquote(object[i:keyEnd]), object[start:end]) {
+			if start == end || !yield(jsontext.Unquote(object[i:keyEnd]), object[start:end]) {
 				return
 			}
 			i = skipSeparators(object, end)
@@ -94,13 +93,6 @@ func skipBrackets(s string, i int) int {
 	return i
 }
 
-func unquote(quoted string) string {
-	if strings.IndexByte(quoted, '\\') >= 0 {
-		return gjson.Parse(quoted).Str
-	}
-	return quoted[1:max(len(quoted)-1, 1)]
-}
-
 // appendCompact appends a JSON value without its white space, so on one line.
 func appendCompact(dst []byte, raw string) []byte {
 	if raw[0] != '{' && raw[0] != '[' {
@@ -115,32 +107,6 @@ func appendCompact(dst []byte, raw string) []byte {
 		}
 	}
 	return dst
-}
-
-// strayByteBase is where bytes that are not UTF-8 go, in a private-use plane.
-// Turning them all into U+FFFD would make different values equal.
-const strayByteBase = 0x10FE00
-
-func appendString(dst []byte, s string) []byte {
-	const hex = "0123456789abcdef"
-	dst = append(dst, '"')
-	for i := 0; i < len(s); i++ {
-		switch b := s[i]; {
-		case b == '"' || b == '\\':
-			dst = append(dst, '\\', b)
-		case b < ' ':
-			dst = append(dst, '\\', 'u', '0', '0', hex[b>>4], hex[b&15])
-		case b < utf8.RuneSelf:
-			dst = append(dst, b)
-		default:
-			r, size := utf8.DecodeRuneInString(s[i:])
-			if size == 1 {
-				r = strayByteBase + rune(b)
-			}
-			dst, i = utf8.AppendRune(dst, r), i+size-1
-		}
-	}
-	return append(dst, '"')
 }
 
 // appendInteger appends decimal text as a JSON number, however long it is.
@@ -165,7 +131,7 @@ func (v value) spelling() string {
 	}
 	switch v.text[0] {
 	case '"':
-		return unquote(v.text)
+		return jsontext.Unquote(v.text)
 	case '{', '[':
 		return string(appendCompact(nil, v.text))
 	}

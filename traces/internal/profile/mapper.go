@@ -47,17 +47,18 @@ func dropExtension(name string) string {
 func (m *Mapper) Map(dst []byte, record string) (events []byte, rule int, err error) {
 	m.lines++
 	m.jq.recordBytes = len(record)
-	if prefix := m.profile.prefix; prefix != nil {
+	// Spaces at the end come and go as a log is saved, and would defeat a regexp's $.
+	if record = strings.TrimRightFunc(record, unicode.IsSpace); record == "" {
+		return dst, -1, nil
+	}
+	if !m.profile.text {
+		record = strings.TrimSpace(record)
+		m.escapes = strings.IndexByte(record, '\\') >= 0
+	} else if prefix := m.profile.prefix; prefix != nil {
 		var ok bool
 		if record, ok = m.capture(prefix, record); !ok {
 			return dst, -1, nil
 		}
-	}
-	if !m.profile.text {
-		if record = strings.TrimSpace(record); record == "" {
-			return dst, -1, nil
-		}
-		m.escapes = strings.IndexByte(record, '\\') >= 0
 	}
 	// The whole record is the first place that the compiler makes.
 	m.cells[0].value, m.cells[0].found = value{jsonValue, record}, m.lines

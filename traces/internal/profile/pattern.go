@@ -1,6 +1,7 @@
 package profile
 
 import (
+	"cmp"
 	"regexp"
 	"strings"
 )
@@ -52,4 +53,12 @@ func (m *Mapper) capture(p *pattern, text string) (rest string, ok bool) {
 		}
 	}
 	return text[spans[1]:], true
+}
+
+func groupNames(groups []*place) string {
+	names := make([]string, len(groups))
+	for i, group := range groups {
+		names[i] = group.key
+	}
+	return cmp.Or(strings.Join(names, ", "), "none")
 }

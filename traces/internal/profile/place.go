@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
 )
 
 // filePath stands for the name of the log file wherever a path may.
@@ -61,12 +63,12 @@ func (c *compiler) place(path string, line int, in scope) *place {
 	if c.profile.text {
 		group := findPlace(in.groups, path)
 		if group == nil {
-			c.fail(line, "no group is called %q; add (?P<%s>...) to the regexp, or write {value: ...} for a constant", path, path)
+			c.fail(line, "no group is called %q (the rule has %s); add (?P<%[1]s>...) to the regexp, or write {value: ...} for a constant", path, groupNames(in.groups))
 		}
 		return cmp.Or(group, in.root)
 	}
-	if advice := pathMistake(path); advice != "" {
-		c.fail(line, "bad path %q: %s", path, advice)
+	if mistake := pathMistake(path); mistake != "" {
+		c.fail(line, "bad path %q: %s", path, mistake)
 		return in.root
 	}
 	if strings.ContainsAny(path, `\*?#@|!`) {
@@ -146,8 +148,8 @@ func (m *Mapper) find(p *place) {
 	switch raw := m.lookup(p.parent).text; {
 	case raw == "":
 	case p.query || raw[0] == '[':
-		if found := gjson.Get(raw, p.key).Raw; gjson.Valid(found) {
-			m.store(p, value{jsonValue, strings.TrimSpace(found)})
+		if found := strings.TrimSpace(gjson.Get(raw, p.key).Raw); jsontext.IsValid(found) {
+			m.store(p, value{jsonValue, found})
 		}
 	case raw[0] == '{':
 		m.scan(raw, 0, p.parent)
@@ -166,7 +168,7 @@ func (m *Mapper) scan(s string, i int, object *place) int {
 		}
 		key := s[i+1 : keyEnd-1]
 		if m.escapes {
-			key = unquote(s[i:keyEnd])
+			key = jsontext.Unquote(s[i:keyEnd])
 		}
 		p := findPlace(object.children, key)
 		if p == nil || m.cells[p.cell].found == m.lines {

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/traces/internal/suggest"
 )
 
 // maxSourceBytes is far above any profile written by a person, and low enough
@@ -64,7 +65,7 @@ func Load(nameOrPath string) (*Profile, error) {
 	message := fmt.Sprintf("cannot read the profile: %v", errors.Unwrap(err))
 	if errors.Is(err, fs.ErrNotExist) {
 		message = "no such profile"
-		if name := closest(nameOrPath, Names()); name != "" {
+		if name := suggest.Nearest(nameOrPath, Names()); name != "" {
 			message += fmt.Sprintf(" (did you mean %q?)", name)
 		}
 	}

@@ -80,6 +80,19 @@ func TestSavedFormsReadTheSame(t *testing.T) {
 	}
 }
 
+func TestSpacesAtTheEndOfALineDoNotCount(t *testing.T) {
+	for _, s := range scenarios(t, "*/*.txt") {
+		p := mustParse(t, s.source)
+		clean, padded := p.NewMapper("log"), p.NewMapper("log")
+		for _, record := range s.records() {
+			want, wantRule, _ := clean.Map(nil, record)
+			if got, rule, _ := padded.Map(nil, record+" \t\r"); rule != wantRule || !bytes.Equal(got, want) {
+				t.Errorf("%s: got %s by rule %d, want %s by rule %d", record, got, rule, want, wantRule)
+			}
+		}
+	}
+}
+
 func TestLegacyEncodingIsRefusedOnlyWhereItMatters(t *testing.T) {
 	mustParse(t, []byte("version: 1 # caf\xe9\nrules: [{ignore: true}]"))
 	_, err := Parse("p.yaml", []byte("version: 1\nrules: [{when: {a: caf\xe9}, ignore: true}]"))

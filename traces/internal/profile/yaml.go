@@ -13,6 +13,8 @@ import (
 	"github.com/goccy/go-yaml/token"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
 )
 
 // maxNesting bounds YAML's nesting, on which its parser spends quadratic time.
@@ -20,8 +22,8 @@ const maxNesting = 32
 
 const quotingAdvice = "check the indentation, and put a regexp, a jq program or a path with symbols in 'single quotes'"
 
-// lookalikes pass for YAML's quotes and spaces, but would be part of a path or a regexp.
-const lookalikes = "\u2018\u201C\u00A0"
+// lookalike finds what passes for YAML's quotes and spaces, but would be part of a key or a path.
+var lookalike = regexp.MustCompile(`^[\x{2018}\x{201C}]|(^|[:-])\x{A0}`)
 
 type nodeKind int
 
@@ -74,7 +76,7 @@ func (n *node) spellings() []string {
 func (n *node) json() string {
 	switch n.kind {
 	case stringNode:
-		return string(appendString(nil, n.text))
+		return jsontext.Quote(n.text)
 	case literalNode:
 		return n.text
 	}
@@ -82,7 +84,7 @@ func (n *node) json() string {
 	for i, item := range n.items {
 		parts[i] = item.json()
 		if n.kind == mapNode {
-			parts[i] = string(appendString(nil, item.key)) + ":" + parts[i]
+			parts[i] = jsontext.Quote(item.key) + ":" + parts[i]
 		}
 	}
 	if n.kind == mapNode {
@@ -168,8 +170,8 @@ func (c *compiler) checkTokens(tokens token.Tokens) {
 		if t.Type != token.CommentType && strings.ContainsAny(t.Value, "\x00\uFFFD") {
 			c.fail(line, "this line is not UTF-8; save the profile as UTF-8")
 		}
-		if t.Type == token.StringType && strings.IndexAny(t.Value, lookalikes) == 0 {
-			c.fail(line, "%.20q starts with a curly quote or a no-break space, as pasted from a document; retype it", t.Value)
+		if t.Type == token.StringType && lookalike.MatchString(t.Value) {
+			c.fail(line, "%.20q has a curly quote or a no-break space, as pasted from a document; retype it", t.Value)
 		}
 		if brackets+dashes > maxNesting {
 			c.fail(line, "nested more than %d deep; close the brackets", maxNesting)

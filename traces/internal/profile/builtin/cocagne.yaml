@@ -31,6 +31,7 @@ rules:
     when: {event: on_resolution}
     emit: {type: decide, val: value}
 
-  - name: refusals, heartbeats and leadership
+  # Refusals, heartbeats and changes of leader.
+  - name: other calls
     when: {event: {exists: true}}
     ignore: true

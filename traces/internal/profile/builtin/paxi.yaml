@@ -23,28 +23,28 @@ define: |
 rules:
   # A leader sends nothing to itself: its P2a is its own vote too.
   - name: P2a
-    match: '^send message P2a \{b=(?P<n>\d+)\.(?P<zone>\d+)\.(?P<id>\d+) s=(?P<slot>\d+) cmd=(?P<cmd>.* cid=-?\d+\}?)\} to \S+\s*$'
+    match: '^send message P2a \{b=(?P<n>\d+)\.(?P<zone>\d+)\.(?P<id>\d+) s=(?P<slot>\d+) cmd=(?P<cmd>.* cid=-?\d+\}?)\} to \S+$'
     common: {bal: [n, zone, id], slot: slot, val: cmd}
     emit:
       - {type: 2a}
       - {type: 2b, acc: sender}
 
   - name: P2b
-    match: '^send message P2b \{b=(?P<n>\d+)\.(?P<zone>\d+)\.(?P<id>\d+) id=\S+ s=(?P<slot>\d+)\} to (?P<to>\S+)\s*$'
+    match: '^send message P2b \{b=(?P<n>\d+)\.(?P<zone>\d+)\.(?P<id>\d+) id=\S+ s=(?P<slot>\d+)\} to (?P<to>\S+)$'
     if: granted
     emit: {type: 2b, acc: sender, bal: [n, zone, id], slot: slot}
 
   - name: P3
-    match: '^send message P3 \{b=\S+ s=(?P<slot>\d+) cmd=(?P<cmd>.* cid=-?\d+\}?)\} to \S+\s*$'
+    match: '^send message P3 \{b=\S+ s=(?P<slot>\d+) cmd=(?P<cmd>.* cid=-?\d+\}?)\} to \S+$'
     emit: {type: decide, slot: slot, val: cmd}
 
   - name: execute
-    match: '^execute \[s=(?P<slot>\d+), cmd=(?P<cmd>.* cid=-?\d+\}?)\]\s*$'
+    match: '^execute \[s=(?P<slot>\d+), cmd=(?P<cmd>.* cid=-?\d+\}?)\]$'
     emit: {type: decide, slot: slot, val: cmd}
 
   # And its P1a is its own promise, whose report is in no message.
   - name: P1a
-    match: '^send message P1a \{b=(?P<n>\d+)\.(?P<zone>\d+)\.(?P<id>\d+)\} to \S+\s*$'
+    match: '^send message P1a \{b=(?P<n>\d+)\.(?P<zone>\d+)\.(?P<id>\d+)\} to \S+$'
     common: {bal: [n, zone, id]}
     emit:
       - {type: 1a, fromSlot: 0}
@@ -52,7 +52,7 @@ rules:
 
   # The log is a run of "SLOT:cmd=COMMAND b=BALLOT", with spaces between.
   - name: P1b
-    match: '^send message P1b \{b=(?P<n>\d+)\.(?P<zone>\d+)\.(?P<id>\d+) id=\S+ log=map\[(?P<log>.*)\]\} to (?P<to>\S+)\s*$'
+    match: '^send message P1b \{b=(?P<n>\d+)\.(?P<zone>\d+)\.(?P<id>\d+) id=\S+ log=map\[(?P<log>.*)\]\} to (?P<to>\S+)$'
     if: granted
     common: {acc: sender, bal: [n, zone, id]}
     jq: |
@@ -63,7 +63,7 @@ rules:
          votes: [$entries[] | {slot: (.[0] | tonumber), mval: .[1], mbal: (.[2] | ballot)}]}
 
   - name: refusal
-    match: '^send message P[12]b \{b=\d+\.\d+\.\d+ id=\S+ (?:s=\d+|log=map\[.*\])\} to \S+\s*$'
+    match: '^send message P[12]b \{b=\d+\.\d+\.\d+ id=\S+ (?:s=\d+|log=map\[.*\])\} to \S+$'
     ignore: true
 
   - name: requests and replies
