@@ -104,12 +104,15 @@ func skeleton(t *testing.T, format report.Format, out string) []string {
 }
 
 func TestTextFromATraceStaysText(t *testing.T) {
-	tame := tainted("tame")
+	tame := map[report.Format][]string{}
+	for _, format := range report.Formats() {
+		tame[format] = skeleton(t, format, write(t, tainted("tame"), format))
+	}
 	for _, text := range hostile {
 		r := tainted(text)
 		for _, format := range report.Formats() {
 			out := write(t, r, format)
-			if !slices.Equal(skeleton(t, format, out), skeleton(t, format, write(t, tame, format))) {
+			if !slices.Equal(skeleton(t, format, out), tame[format]) {
 				t.Errorf("%q changes the structure of %s", text, format)
 			}
 			switch format {

@@ -22,11 +22,12 @@ func at(file string, line int) report.Place { return report.Place{File: file, Li
 
 // judged gives a level the violations, the way a check does.
 func judged(level report.Level, violations ...report.Violation) report.Level {
+	const limit = 2 // keeps the golden JSON short
 	var findings report.Findings
 	for _, v := range violations {
-		findings.Add(v, false, report.DefaultLimit)
+		findings.Add(v, false, limit)
 	}
-	findings.Judge(&level, report.DefaultLimit)
+	findings.Judge(&level, limit)
 	return level
 }
 
@@ -161,7 +162,7 @@ func assorted() report.Report {
 		excused(),
 		everySlotFails("logs/node 1.log"),
 		unreadable("broken.jsonl"),
-		with(passing("stopped.jsonl"), func(t *report.Trace) { t.Verdict, t.Partial = report.Error, true }),
+		with(passing("-"), func(t *report.Trace) { t.Verdict, t.Partial = report.Error, true }),
 		with(passing("share.jsonl"), func(t *report.Trace) { t.Shard = &report.Shard{Index: 2, Count: 4, Fingerprint: "f00d", Limit: 20} }),
 		with(passing("states.json"), func(t *report.Trace) {
 			t.Verdict, t.Input = report.Fail, report.Input{States: 6}

@@ -48,7 +48,7 @@ func verdictAnnotation(verdict Verdict, problem *Problem, conclusion, standing s
 // annotation needs a message that stands alone: a job's log shows nothing else.
 func annotation(severity string, at Place, title, message string) string {
 	properties := "title=" + commandProperty.Replace(Printable(title))
-	if at.File != "" {
+	if at.File != "" && at.File != standardInput {
 		properties += ",file=" + commandProperty.Replace(Printable(at.File))
 		if at.Line > 0 {
 			properties += ",line=" + strconv.Itoa(at.Line)

@@ -42,12 +42,6 @@ func TestGolden(t *testing.T) {
 	for name, r := range map[string]report.Report{
 		"pass": report.New(passing("run.jsonl")), "fail": report.New(failing("run.jsonl")), "assorted": assorted(), "usage": badUsage(),
 	} {
-		// Twenty violations a level would bury the rest of the JSON.
-		for _, trace := range r.Traces {
-			for i, level := range trace.Levels {
-				trace.Levels[i].Violations = level.Violations[:min(len(level.Violations), 2)]
-			}
-		}
 		for _, format := range report.Formats() {
 			checkGolden(t, name+"."+string(format), pageAssets.ReplaceAllString(write(t, r, format), "$1...$2"))
 		}

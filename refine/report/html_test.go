@@ -42,6 +42,7 @@ func opensOnTheFirstViolation(b browser) {
 	b.see(".caption span", "Step 3 of 5, implied by line 4")
 	b.see(".moment.broken title", `line 4: ballot 3 proposes "x"`, `line 5: B votes for "x" in ballot 3`)
 	b.see(".moment.cited title", `line 2: B promises ballot 3, last vote "y" in ballot 2`)
+	b.see(".follows path", "", "", "", "") // two promises into the proposal, and two votes out of it
 	b.see(".why h3", "line 4: Phase2a breaks pcon rule value-safe")
 	b.see(".action", "Phase2a breaks value-safe", "no change")
 

@@ -93,11 +93,17 @@ func (v Verdict) label() string {
 	return "NO VERDICT"
 }
 
+// standardInput is the name that stands for it on the command line.
+const standardInput = "-"
+
 // title names the run, and tells one shard of it from another.
 func (t Trace) title() string {
 	title := t.File
+	if title == standardInput {
+		title = "standard input"
+	}
 	if len(t.Files) > 1 {
-		title += " and " + layout.Count(len(t.Files)-1, "more log")
+		title += " merged with " + layout.Count(len(t.Files)-1, "more log")
 	}
 	if t.Shard != nil {
 		title += fmt.Sprintf(" (shard %d of %d only)", t.Shard.Index, t.Shard.Count)

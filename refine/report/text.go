@@ -121,9 +121,11 @@ func (p *page) echo(t Trace, f, first finding) {
 	if v.Message != shown.Message {
 		p.Add(layout.Plain, indent+v.Message)
 	}
+	p.Gap()
 	p.evidence(t, slices.DeleteFunc(slices.Clone(v.Evidence), func(e Evidence) bool {
 		return slices.ContainsFunc(shown.Evidence, func(old Evidence) bool { return old.Place == e.Place && old.Text == e.Text })
 	}))
+	p.Gap()
 	if v.Hint != shown.Hint {
 		p.Add(layout.Cyan, indent+v.advice())
 	}

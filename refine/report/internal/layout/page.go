@@ -68,7 +68,7 @@ func (p *Page) Render(color bool) string {
 }
 
 // widestColumn keeps one long cell from pushing all its neighbours off screen.
-const widestColumn = 72
+const widestColumn = 120
 
 // Columns lays rows of equal length out in columns, and drops the empty columns.
 func Columns(indent string, rows [][]string) []string {

@@ -3,10 +3,8 @@
 const AXIS_HEIGHT = 24;
 const CHARACTER_WIDTH = 6.7;
 const BALLOT_COLOURS = 6;
-// Past this many lanes, a step shows only its type.
+// Past this many lanes, a step shows only its type, and no grey lines.
 const ROOMY_LANES = 12;
-// Past this many lines into a step, they would hide the diagram.
-const MOST_LINES = 7;
 
 // Text goes in as text nodes only, so nothing from a trace can be markup.
 function fill(node, attributes, children) {
@@ -32,20 +30,22 @@ function longest(texts) {
   return texts.reduce((most, text) => Math.max(most, text.length), 0);
 }
 
-// For each step, the earlier steps of its ballot's phase before. A ballot's
-// phases are its types of step, in the order in which they first appear.
-function phasesBefore(moments) {
-  const ballots = new Map();
-  return moments.map(({ ballot, type }, at) => {
-    if (!ballot) return [];
-    if (!ballots.has(ballot)) ballots.set(ballot, []);
-    const phases = ballots.get(ballot);
-    if (!phases.some((phase) => phase.type === type)) phases.push({ type, steps: [] });
-    const index = phases.findIndex((phase) => phase.type === type);
-    phases[index].steps.push(at);
-    const before = phases[index - 1]?.steps ?? [];
-    return before.length > MOST_LINES ? [] : [...before];
-  });
+// The types of message that each type answers. The first that was sent counts.
+const ANSWERS = new Map([
+  ["1b", ["1a"]], ["1c", ["1b"]], ["2a", ["1c", "1b"]], ["2av", ["1c"]], ["2b", ["2av", "2a"]], ["answer", ["offer"]],
+]);
+
+// The earlier steps of the same ballot that a step answers. Past phase 1, they
+// also have its value.
+function answered(moments, at) {
+  const { type, ballot, value } = moments[at];
+  for (const source of ANSWERS.get(type) ?? []) {
+    const anyValue = source === "1a" || source === "1b";
+    const steps = [...Array(at).keys()].filter((i) =>
+      moments[i].type === source && moments[i].ballot === ballot && (anyValue || moments[i].value === value));
+    if (steps.length) return steps;
+  }
+  return [];
 }
 
 class Diagram {
@@ -57,7 +57,7 @@ class Diagram {
     this.laneHeight = this.roomy ? 52 : 26;
     const names = lanes.map((name) => clip(name, 18));
     this.gutter = Math.max(52, longest(names) * 7.3 + 24);
-    const widest = longest(moments.flatMap((m) => [clip(m.type, 8), String(m.tick)]));
+    const widest = longest(moments.flatMap((m) => [clip(m.type, 8), String(m.tick) + " "]));
     const room = frame.clientWidth - this.gutter - 16;
     this.pitch = Math.max(48, widest * CHARACTER_WIDTH + 18, Math.min(96, Math.floor(room / moments.length)));
     const width = Math.max(room, this.pitch * moments.length);
@@ -65,13 +65,13 @@ class Diagram {
 
     const ballots = [...new Set(moments.map((m) => m.ballot).filter(Boolean))];
     this.steps = moments.map((m, at) => this.drawStep(at, ballots.indexOf(m.ballot), pick));
-    this.ticks = moments.map((m, at) => svg("text", { x: this.x(at), y: 13 }, m.inferred ? "·" : String(m.tick || "")));
+    this.ticks = moments.map((m, at) => svg("text", { x: this.x(at), y: 13 }, m.inferred ? `(${m.tick})` : String(m.tick || "")));
     for (const { at, waived } of breaches) {
       for (const node of [this.steps[at], this.ticks[at]]) node.classList.add(waived ? "waived" : "broken");
     }
     this.cursor = svg("rect", { class: "cursor", width: this.pitch, height, rx: 5 });
     this.proofs = svg("g", { class: "proofs" });
-    const follows = phasesBefore(moments).flatMap((sources, at) => sources.map((from) => this.drawLine(from, at)));
+    const follows = this.roomy ? moments.flatMap((_, at) => answered(moments, at).map((from) => this.drawLine(from, at))) : [];
 
     const unit = moments[0].where.startsWith("state ") ? "state" : "line";
     frame.replaceChildren(
@@ -97,9 +97,11 @@ class Diagram {
       class: name, x: -half - margin, y: -9 - margin, width: 2 * (half + margin), height: 18 + 2 * margin, rx: 9 + margin,
     });
     const details = this.roomy ? [moment.ballot, moment.value].filter(Boolean) : [];
+    const fits = Math.floor(this.pitch / 6.2);
+    const detail = details.join(" ").length > fits ? clip(details[0], fits) : details.join(" ");
     const step = svg("g", { class: "moment", transform: `translate(${this.x(at)} ${this.y(moment.lane)})` },
       svg("title", {}, `${moment.where}: ${moment.text}`), box("ring", 3.5), box("pill", 0), svg("text", { class: "type" }, type),
-      details.length ? svg("text", { class: "detail", y: 21 }, clip(details.join(" "), Math.floor(this.pitch / 6.2))) : []);
+      svg("text", { class: "detail", y: 21 }, detail));
     if (ballotIndex >= 0) step.classList.add(`ballot-${ballotIndex % BALLOT_COLOURS}`);
     step.classList.toggle("inferred", Boolean(moment.inferred));
     step.addEventListener("click", () => pick(at));

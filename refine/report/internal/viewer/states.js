@@ -2,9 +2,11 @@
 // Every level's state after a step, side by side.
 
 // Of a variable's facts that a step leaves alone, the newest are shown.
-const FACTS_SHOWN = 8;
-// A longer fact gets a row to itself.
+const FACTS_SHOWN = 6;
+// A variable with a longer fact is a log, a fact to a row. The others are sorted.
 const SHORT_FACT = 20;
+// Columns share the page by their longest fact, counted up to this length.
+const WIDEST_COLUMN = 56;
 
 const naturally = new Intl.Collator("en", { numeric: true }).compare;
 
@@ -30,22 +32,31 @@ function stateAfter(timeline, level, at) {
   return state;
 }
 
-function drawVariable(name, facts, effect, unfolded, toggle) {
+// The longest fact that each of a level's variables ever has in a timeline.
+function widthsOf(timeline, level) {
+  const widths = new Map();
+  for (const state of [timeline.initial[level], ...timeline.moments.map((moment) => moment.effects?.[level]?.added)]) {
+    for (const [variable, facts] of factsOf(state)) widths.set(variable, Math.max(widths.get(variable) ?? 0, longest(facts)));
+  }
+  return widths;
+}
+
+function drawVariable({ name, facts, long, blank }, effect, unfolded, toggle) {
   const added = new Set(factsOf(effect.added).get(name));
   const removed = new Set(factsOf(effect.removed).get(name));
   const kept = [...facts].filter((fact) => !added.has(fact));
   const older = kept.length > FACTS_SHOWN + 1 ? kept.length - FACTS_SHOWN : 0;
-  const shown = [...kept.slice(unfolded ? 0 : older), ...removed, ...added].sort(naturally);
+  const shown = [...kept.slice(unfolded ? 0 : older), ...removed, ...added];
+  if (!long) shown.sort(naturally);
   const items = shown.map((fact) => {
     const item = html("li", {}, fact);
-    item.classList.toggle("long", fact.length > SHORT_FACT);
     item.classList.toggle("added", added.has(fact));
     item.classList.toggle("removed", removed.has(fact));
     return item;
   });
-  return html("div", { class: "variable" },
+  return html("div", { class: long ? "variable log" : "variable" },
     html("h4", {}, name, " ", older ? link(unfolded ? "(hide older)" : `(${older} older)`, toggle) : []),
-    html("ul", {}, items.length ? items : html("li", { class: "empty" }, "empty")));
+    html("ul", {}, items.length ? items : html("li", { class: "empty" }, blank)));
 }
 
 function link(text, act) {
@@ -69,14 +80,19 @@ function drawLevel(timeline, spec, level, at, unfolded, redraw) {
   if (earlier) heading.append(html("span", { class: "stopped" }, `failed at ${timeline.moments[earlier.at].where}`));
 
   const state = stateAfter(timeline, level, at);
-  const variables = [...state.keys()].sort(naturally).map((name) => {
+  const widths = widthsOf(timeline, level);
+  const blank = timeline.omitted ? "nothing from the steps shown" : "empty";
+  const isLong = (name) => widths.get(name) > SHORT_FACT;
+  const variables = [...state.keys()].sort((a, b) => isLong(a) - isLong(b) || naturally(a, b)).map((name) => {
     const key = `${level} ${name}`;
-    return drawVariable(name, state.get(name), effect, unfolded.has(key), () => {
+    return drawVariable({ name, facts: state.get(name), long: isLong(name), blank }, effect, unfolded.has(key), () => {
       if (!unfolded.delete(key)) unfolded.add(key);
       redraw();
     });
   });
-  return html("section", { class: here ? `state ${toneOf(here)}` : "state" }, heading, variables);
+  const column = html("section", { class: here ? `state ${toneOf(here)}` : "state" }, heading, variables);
+  column.style.flexGrow = Math.min(Math.max(SHORT_FACT, ...widths.values()), WIDEST_COLUMN) + 4;
+  return column;
 }
 
 function toneOf(breach) {
