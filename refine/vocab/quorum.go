@@ -2,6 +2,7 @@ package vocab
 
 import (
 	"fmt"
+	"math/big"
 	"slices"
 )
 
@@ -33,8 +34,29 @@ func (q *Quorums) without(faulty Set) Quorums {
 	return good
 }
 
+// equal reports whether both have the same quorums, however they are given.
 func (q *Quorums) equal(r *Quorums) bool {
-	return q.Members.Equal(r.Members) && q.Size == r.Size && slices.EqualFunc(q.Sets, r.Sets, Set.Equal)
+	if q.Size == r.Size && slices.EqualFunc(q.Sets, r.Sets, Set.Equal) {
+		return q.Members.Equal(r.Members)
+	}
+	return q.Members.Equal(r.Members) && q.allAreQuorumsOf(r) && r.allAreQuorumsOf(q)
+}
+
+// allAreQuorumsOf is exact where its converse holds.
+func (q *Quorums) allAreQuorumsOf(r *Quorums) bool {
+	switch {
+	case q.Sets != nil:
+		return !slices.ContainsFunc(q.Sets, func(s Set) bool { return !r.Within(s) })
+	case r.Sets == nil:
+		return q.Size >= r.Size
+	}
+	listed := map[string]bool{}
+	for _, set := range r.Sets {
+		if set.Len() == q.Size {
+			listed[fmt.Sprint(slices.Collect(set.All()))] = true
+		}
+	}
+	return new(big.Int).Binomial(int64(q.Members.Len()), int64(q.Size)).Cmp(big.NewInt(int64(len(listed)))) == 0
 }
 
 // String says what a quorum takes, such as "2 of the 3 acceptors".
