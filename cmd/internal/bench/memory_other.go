@@ -1,0 +1,8 @@
+//go:build !unix
+
+package main
+
+import "os"
+
+// peakMemory returns 0, since this system does not tell it once a process has ended.
+func peakMemory(*os.ProcessState) int64 { return 0 }
