@@ -82,7 +82,8 @@ func skeleton(t *testing.T, format report.Format, out string) []string {
 		parts = tag.FindAllString(out, -1)
 	case report.GitHub:
 		for line := range strings.Lines(out) {
-			parts = append(parts, annotation.FindStringSubmatch(line)[1])
+			severity, _, _ := strings.Cut(annotation.FindString(line), " ")
+			parts = append(parts, severity)
 		}
 	case report.JUnit:
 		if err := xml.Unmarshal([]byte(out), new(junitCounts)); err != nil {
