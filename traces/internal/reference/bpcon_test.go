@@ -77,7 +77,7 @@ func (s bpcon) knowsSafeAt(ac string, b ballot, v value) bool {
 }
 
 func (s bpcon) mapped() state {
-	c := constants{everyone: s.everyone, members: s.members, faulty: s.faulty}
+	c := constants{everyone: s.good(), members: minus(s.members, s.faulty)}
 	for _, q := range s.phase1 {
 		c.phase1 = append(c.phase1, minus(q, s.faulty))
 	}

@@ -4,9 +4,10 @@ import "slices"
 
 type consensus struct{ chosen []value }
 
-func (consensus) level() string  { return "consensus" }
-func (consensus) mapped() state  { return nil }
-func (consensus) proposed() bool { return false }
+func (consensus) level() string            { return "consensus" }
+func (consensus) configuration() constants { return constants{} }
+func (consensus) mapped() state            { return nil }
+func (consensus) proposed() bool           { return false }
 
 func (s consensus) guards(next state, e event) []guard {
 	chosen := next.(consensus).chosen

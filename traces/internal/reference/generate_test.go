@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,6 +25,7 @@ func TestMain(m *testing.M) {
 			log.Fatal(err)
 		}
 	}
+	debug.SetGCPercent(800) // the reference makes much garbage, and keeps little
 	m.Run()
 }
 
@@ -45,6 +47,7 @@ type sample struct {
 	spellBallot func(int) string
 	// stringSlot is a slot to write as a string, which no fromSlot covers, or -1.
 	stringSlot int
+	jsonValues bool
 	// rng makes the small choices, which rapid would skew towards the ends of their ranges.
 	rng *rand.Rand
 }
@@ -57,7 +60,7 @@ func someOf[T any](s *sample, from []T) []T { return where(from, func(T) bool { 
 
 func drawLegal(t *rapid.T, spec string) *sample {
 	s := &sample{rng: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), rapid.Uint64().Draw(t, "stream"))), stringSlot: -1}
-	s.Spec = spec
+	s.Spec, s.jsonValues = spec, s.oneIn(5)
 	if spec == simulate.BPCon && !s.oneIn(4) {
 		s.Faulty = []string{pick(s, simulate.Names(4)...)}
 	}
@@ -130,7 +133,16 @@ func (s *sample) cluster() simulate.Cluster {
 	return c
 }
 
-var ballotField = regexp.MustCompile(`"(?:bal|mbal|maxBal|maxVBal|initialBallot)":\d+`)
+var (
+	ballotField = regexp.MustCompile(`"(?:bal|mbal|maxBal|maxVBal|initialBallot)":\d+`)
+	valueField  = regexp.MustCompile(`"[xyz]"`)
+	// valueSpellings has three values that look alike, and several ways to write each.
+	valueSpellings = map[string][]string{
+		`"x"`: {`1`, `1.0`, `10e-1`},
+		`"y"`: {`"1"`, `"\u0031"`},
+		`"z"`: {`{"k":[1],"l":"1"}`, `{ "l": "\u0031", "k": [1.0] }`},
+	}
+)
 
 func (s *sample) text(t rapid.TB) string {
 	var out strings.Builder
@@ -138,6 +150,9 @@ func (s *sample) text(t rapid.TB) string {
 		t.Fatal(err)
 	}
 	text := strings.ReplaceAll(out.String(), fmt.Sprintf(`"slot":%d}`+"\n", s.stringSlot), `"slot":"key"}`+"\n")
+	if s.jsonValues {
+		text = valueField.ReplaceAllStringFunc(text, func(val string) string { return pick(s, valueSpellings[val]...) })
+	}
 	return ballotField.ReplaceAllStringFunc(text, func(field string) string {
 		key, digits, _ := strings.Cut(field, ":")
 		b, _ := strconv.Atoi(digits)

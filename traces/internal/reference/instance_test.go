@@ -168,12 +168,15 @@ func (in *instance) reconfigure(e event) {
 	if e.constants.same(in.current) {
 		return
 	}
-	if in.unspecifiedFrom == 0 && in.chain[0].proposed() {
+	if in.unspecifiedFrom == 0 && len(where(in.sent.ofKind("2av", "2b", "answer"), func(m message) bool { return in.uses(m.kind) })) > 0 {
 		in.unspecifiedFrom = in.line
 	}
 	next := in.welcome(in.chain[0].(machine).after(e), minus(e.constants.members, in.current.members))
 	in.current = e.constants
-	in.step(next, func(s, _ state) []guard { return []guard{{"config-before-proposal", !s.proposed()}} })
+	in.step(next, func(s, next state) []guard {
+		// New weak quorums, say, are a stutter at the levels that have none.
+		return []guard{{"config-before-proposal", s.configuration().same(next.configuration()) || !s.proposed()}}
+	})
 }
 
 // step moves every level on, and has each judge its own change until it first refuses one.

@@ -86,7 +86,9 @@ func (p *parser) trace(objects []gjson.Result) trace {
 		t.infer = with(t.infer, "1c")
 	}
 	for i, j := range objects[1:] {
-		t.lines = append(t.lines, p.line(i+2, j))
+		if j.Exists() {
+			t.lines = append(t.lines, p.line(i+2, j))
+		}
 	}
 	return t
 }

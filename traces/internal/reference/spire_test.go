@@ -74,8 +74,10 @@ func offersAfter(a messages) messages {
 		}
 	}
 	successors := a.sent("answer", top.bal)
-	// Primed answers of a round differ only after a waived step. PickValue may then be any of them.
-	if primed := where(successors, isPrimed); len(primed) > 0 {
+	switch primed := where(successors, isPrimed); {
+	case len(primed.votes()) > 1:
+		return nil // only after a waived step: there is no "the" primed value, and no answers are all fit
+	case len(primed) > 0:
 		successors = primed
 	}
 	var offers messages

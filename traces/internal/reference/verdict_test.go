@@ -69,7 +69,9 @@ func (t *trace) malformed() error {
 			return fmt.Errorf("line %d: an unknown acceptor", l.number)
 		}
 	}
-	if !exists(t.lines, func(l line) bool { return t.uses(l.kind) }) {
+	if !exists(t.lines, func(l line) bool {
+		return t.uses(l.kind) && l.kind != "reconfigure" && !slices.Contains(t.constants.faulty, l.acc)
+	}) {
 		return errors.New("no step to check")
 	}
 	return nil

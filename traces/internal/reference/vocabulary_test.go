@@ -101,6 +101,8 @@ type constants struct {
 	phase1, phase2, weak [][]string
 }
 
+func (c constants) configuration() constants { return c }
+
 func (c constants) good() []string { return minus(c.everyone, c.faulty) }
 
 func (c constants) same(d constants) bool {
@@ -169,6 +171,7 @@ type guard struct {
 // state is a whole state of one specification.
 type state interface {
 	level() string
+	configuration() constants
 	// guards are those of the action that leads to next, in the order of the rules. A stutter has none.
 	guards(next state, e event) []guard
 	// mapped is the next level's state under the refinement mapping, or nil.
