@@ -1,6 +1,8 @@
 package mapping
 
 import (
+	"cmp"
+	"fmt"
 	"iter"
 	"slices"
 
@@ -30,8 +32,26 @@ func chosen[M voted](below M, step *vocab.Step, above *consensus.State) (consens
 			}
 		}
 		return consensus.Change{Whole: vocab.SortVotes(whole)}, true
+	case vocab.Decide:
+		if !above.Has(step.Val) {
+			return decision(step, func() string { return shortfall(below, step.Val) })
+		}
 	}
-	return decision(step)
+	return decision(step, nil)
+}
+
+// shortfall tells of the ballot in which a value has the most votes.
+func shortfall(below voted, v vocab.Value) string {
+	var best vocab.Vote
+	for vote := range below.Votes() {
+		if vote.Val == v && cmp.Or(below.Voters(vote).Len()-below.Voters(best).Len(), vote.Bal.Compare(best.Bal)) > 0 {
+			best = vote
+		}
+	}
+	if below.Voters(best).Empty() {
+		return "nobody has voted for it"
+	}
+	return below.Config().Short(below.Voters(best), fmt.Sprintf("voted for it in its best ballot (%v)", best.Bal), &below.Config().Phase2)
 }
 
 // chosenByPrimed maps spire to consensus: a value is chosen once a quorum has
@@ -53,9 +73,9 @@ func chosenByPrimed(below *spire.State, step *vocab.Step, above *consensus.State
 		}
 		return consensus.Change{Whole: vocab.SortVotes(whole)}, true
 	}
-	return decision(step)
+	return decision(step, func() string { return "it is not among the primed answers of a quorum in any one round" })
 }
 
-func decision(step *vocab.Step) (consensus.Change, bool) {
-	return consensus.Change{Decide: true, Vote: vocab.Vote{Val: step.Val}}, step.Kind == vocab.Decide
+func decision(step *vocab.Step, shortfall func() string) (consensus.Change, bool) {
+	return consensus.Change{Decide: true, Vote: vocab.Vote{Val: step.Val}, Shortfall: shortfall}, step.Kind == vocab.Decide
 }

@@ -10,6 +10,9 @@ import (
 	"github.com/paxtrace/paxtrace/refine/report"
 )
 
+// A diff shows the unchanged facts of a variable too, if they are this few.
+const mostContext = 2
+
 // Diff prints how two states differ, as lines for Violation.Diff.
 func Diff(from, to report.State) []string {
 	removed, added := compare(from, to)
@@ -18,6 +21,10 @@ func Diff(from, to report.State) []string {
 	var lines []string
 	for _, variable := range slices.Sorted(maps.Keys(changed)) {
 		lines = append(lines, "  "+variable+": {")
+		if unchanged := len(from[variable]) - len(removed[variable]); unchanged <= mostContext {
+			kept := slices.DeleteFunc(slices.Sorted(slices.Values(from[variable])), func(fact string) bool { return slices.Contains(removed[variable], fact) })
+			lines = appendFacts(lines, " ", kept)
+		}
 		lines = appendFacts(lines, "-", removed[variable])
 		lines = appendFacts(lines, "+", added[variable])
 		lines = append(lines, "  }")

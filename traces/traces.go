@@ -8,7 +8,6 @@ package traces
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"io"
 	"os"
@@ -18,6 +17,7 @@ import (
 	"github.com/paxtrace/paxtrace/traces/internal/input"
 	"github.com/paxtrace/paxtrace/traces/internal/profile"
 	"github.com/paxtrace/paxtrace/traces/internal/rules"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
 	"github.com/paxtrace/paxtrace/traces/internal/shrink"
 	"github.com/paxtrace/paxtrace/traces/internal/simulate"
 )
@@ -114,7 +114,14 @@ type Simulation struct {
 
 // Simulate writes the event trace of a made-up run.
 func Simulate(w io.Writer, s Simulation) error {
-	return simulate.Write(w, simulate.Options{Spec: cmp.Or(s.Spec, "paxos"), Seed: s.Seed, Bug: s.Bug, Events: s.Events})
+	spec, err := setup.ReadSpec(s.Spec)
+	if err == nil && s.Bug != "" {
+		_, err = rules.Explain(s.Bug)
+	}
+	if err != nil {
+		return err
+	}
+	return simulate.Write(w, simulate.Options{Spec: string(spec), Seed: s.Seed, Bug: s.Bug, Events: s.Events})
 }
 
 // Rules lists the names of the rules.

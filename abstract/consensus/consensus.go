@@ -19,6 +19,8 @@ type State struct {
 type Change struct {
 	Vote   vocab.Vote
 	Decide bool
+	// Shortfall says, of a decided value that is not chosen, how near it came.
+	Shortfall func() string
 	// Whole, unless nil, is what the set becomes.
 	Whole []vocab.Vote
 }
@@ -118,7 +120,7 @@ var oneValueChosen = refine.Guard[*State, Change]{
 		return refine.Why{
 			Message: fmt.Sprintf("Two values are chosen: %v, and %v.", first, second),
 			Harm:    fmt.Sprintf("two values chosen: %v (ballot %v) and %v (ballot %v)", first.Val, first.Bal, second.Val, second.Bal),
-			Clues:   []refine.Clue{citeVotes(first, "chooses "+first.Val.String()), citeVotes(second, "chooses "+second.Val.String())},
+			Clues:   []refine.Clue{citeVotes(first, "chooses the first"), citeVotes(second, "chooses the second")},
 		}
 	},
 }
@@ -129,15 +131,15 @@ var decidedIsChosen = refine.Guard[*State, Change]{
 	Explain: func(s *State, c Change) refine.Why {
 		v := c.Vote.Val
 		why := refine.Why{
-			Message: fmt.Sprintf("A node decides %v, but no quorum has voted for it in one ballot.", v),
+			Message: fmt.Sprintf("%v is decided, but %s.", v, c.Shortfall()),
 			Harm:    fmt.Sprintf("%v was decided before any value was chosen", v),
 			Claims:  report.State{"chosen": {v.String()}},
-			Clues:   []refine.Clue{citeVotes(c.Vote, "no quorum")},
+			Clues:   []refine.Clue{citeVotes(c.Vote, vocab.TooFew)},
 		}
 		if chosen := s.Chosen(); len(chosen) > 0 {
-			why.Message = fmt.Sprintf("A node decides %v, but the chosen value is %v.", v, chosen[0])
+			why.Message = fmt.Sprintf("%v is decided, but the chosen value is %v.", v, chosen[0])
 			why.Harm = fmt.Sprintf("%v was decided, though %v was chosen", v, chosen[0].Val)
-			why.Clues = append(why.Clues, citeVotes(chosen[0], "chooses "+chosen[0].Val.String()))
+			why.Clues = append(why.Clues, citeVotes(chosen[0], "the chosen value"))
 		}
 		return why
 	},

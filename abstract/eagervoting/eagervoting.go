@@ -52,6 +52,6 @@ func (s *State) explainUnsafe(step *vocab.Step) refine.Why {
 	highest, voter := s.history.Highest(reached, step.Bal)
 	return tally.Instead(&s.Tally, step, highest.Val, s.Config().Because(step,
 		fmt.Sprintf("in each quorum that has reached that ballot the highest earlier vote is for another value, such as %s's for %v",
-			s.Config().Name(voter), highest),
+			s.Config().Who(voter), highest),
 		vocab.Cite(vocab.Msg2b, voter, highest.Bal, highest.Val, "the highest vote")))
 }

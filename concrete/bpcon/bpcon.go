@@ -52,9 +52,11 @@ func (s *sent2av) replace(v vocab.Vote) {
 	}
 }
 
+var bmsgs = ledger.OneSet("bmsgs")
+
 // Spec returns the specification.
 func Spec(config *vocab.Config) refine.Spec[*State, *vocab.Step] {
-	rules := ledger.Rules[*State]{Of: func(s *State) *ledger.Ledger { return &s.Ledger }, Msgs: "bmsgs"}
+	rules := ledger.Rules[*State]{Of: func(s *State) *ledger.Ledger { return &s.Ledger }, Msgs: bmsgs}
 	return refine.Spec[*State, *vocab.Step]{
 		Name: "bpcon", Holds: "follows the Byzantine protocol", Harm: "strays from the Byzantine protocol", Waives: true,
 		Init:   func() *State { return &State{Ledger: ledger.New(config)} },
@@ -161,8 +163,8 @@ func (s *State) fork() *State {
 }
 
 func (s *State) print() report.State {
-	config, state := s.Config(), ledger.Print(&s.Ledger)
-	state["bmsgs"], state["2avSent"], state["knowsSent"] = ledger.Messages(&s.Ledger, s.Sent), nil, nil
+	config, state := s.Config(), ledger.AddMessages(ledger.Print(&s.Ledger), &s.Ledger, bmsgs, s.Sent)
+	state["2avSent"], state["knowsSent"] = nil, nil
 	for _, sent := range s.promises.All() {
 		for promise := range sent.withM2av() {
 			state["bmsgs"] = append(state["bmsgs"], config.Message(promise))
@@ -197,7 +199,7 @@ func (s *State) printKnowledge(state report.State, a vocab.Acceptor, b vocab.Bal
 }
 
 func (s *State) view(step *vocab.Step) report.State {
-	state := ledger.View(&s.Ledger, step, "bmsgs", s.Sent)
+	state := ledger.View(&s.Ledger, step, bmsgs, s.Sent)
 	switch step.Kind {
 	case vocab.Knows:
 		s.printKnowledge(state, step.Acc, step.Bal)

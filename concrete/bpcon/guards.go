@@ -20,7 +20,7 @@ var promiseReports2av = guard{
 		honest.More = &vocab.More{M2av: s.Sent2av(step.Acc)}
 		return refine.Why{
 			Message: fmt.Sprintf("%s promises ballot %v and says that it vouched for %s, but it vouched for %s.",
-				s.Config().Name(step.Acc), step.Bal, vocab.ListVotes(step.M2av()), vocab.ListVotes(honest.M2av())),
+				s.Config().Who(step.Acc), step.Bal, vocab.ListVotes(step.M2av()), vocab.ListVotes(honest.M2av())),
 			Instead: report.State{"bmsgs": {s.Config().Message(&honest)}},
 			Clues:   []refine.Clue{vocab.Cite(vocab.Msg2av, step.Acc, vocab.Ballot{}, vocab.Value{}, "what it vouched for")},
 		}
@@ -71,7 +71,7 @@ var knownSafe = guard{
 			return e.Kind == vocab.Msg1b && e.Bal == step.Bal && from.Has(e.Acc)
 		}}
 		if !config.Phase1.Within(from) {
-			promises.Why = "no quorum"
+			promises.Why = vocab.TooFew
 			return config.Because(step, fmt.Sprintf("it has learnt the promises for that ballot of %s, and a quorum takes %v",
 				config.Names(from), &config.Phase1), promises)
 		}
@@ -90,7 +90,7 @@ var knownSafe = guard{
 		}
 		why := config.Because(step, fmt.Sprintf("the promises that it has learnt report a vote for %v", highest), vote, promises)
 		if s.KnowsSafeAt(step.Acc, vocab.Vote{Bal: step.Bal, Val: highest.Val}) {
-			why.Instead = ledger.Instead(&s.Ledger, step, highest.Val, "bmsgs")
+			why.Instead = ledger.Instead(&s.Ledger, step, highest.Val, bmsgs)
 			why.Instead["2avSent"] = []string{config.VoteFact(step.Acc, vocab.Vote{Bal: step.Bal, Val: highest.Val})}
 		}
 		return why
@@ -103,6 +103,6 @@ var quorumVouched = guard{
 	Explain: func(s *State, step *vocab.Step) refine.Why {
 		config := s.Config()
 		return config.Because(step, config.Short(s.Vouchers(step.Vote()), "vouched for it there", &config.Phase2),
-			vocab.Cite(vocab.Msg2av, vocab.Nobody, step.Bal, step.Val, "no quorum"))
+			vocab.Cite(vocab.Msg2av, vocab.Nobody, step.Bal, step.Val, vocab.TooFew))
 	},
 }

@@ -24,9 +24,11 @@ type (
 	cases = []refine.Case[*State, *vocab.Step]
 )
 
+var msgs = ledger.OneSet("msgs")
+
 // Spec returns the specification.
 func Spec(config *vocab.Config) refine.Spec[*State, *vocab.Step] {
-	rules := ledger.Rules[*State]{Of: func(s *State) *ledger.Ledger { return &s.Ledger }, Msgs: "msgs"}
+	rules := ledger.Rules[*State]{Of: func(s *State) *ledger.Ledger { return &s.Ledger }, Msgs: msgs}
 	return refine.Spec[*State, *vocab.Step]{
 		Name: "pcon", Holds: "follows the protocol", Harm: "strays from the protocol", Waives: true,
 		Init:   func() *State { return &State{Ledger: ledger.New(config)} },
@@ -42,7 +44,7 @@ func Spec(config *vocab.Config) refine.Spec[*State, *vocab.Step] {
 		},
 		Apply: (*State).apply,
 		State: (*State).print,
-		View:  func(s *State, step *vocab.Step) report.State { return ledger.View(&s.Ledger, step, "msgs", s.Sent) },
+		View:  func(s *State, step *vocab.Step) report.State { return ledger.View(&s.Ledger, step, msgs, s.Sent) },
 		Fork:  func(s *State) *State { return &State{ledger.Fork(&s.Ledger), s.lastAnnounced.Clone()} },
 	}
 }
@@ -71,9 +73,7 @@ func (s *State) apply(step *vocab.Step) {
 }
 
 func (s *State) print() report.State {
-	state := ledger.Print(&s.Ledger)
-	state["msgs"] = ledger.Messages(&s.Ledger, s.Sent)
-	return state
+	return ledger.AddMessages(ledger.Print(&s.Ledger), &s.Ledger, msgs, s.Sent)
 }
 
 var valueSafe = guard{
@@ -101,7 +101,7 @@ var valueSafe = guard{
 			return config.Because(proposal, fmt.Sprintf("the vote that it carries on, %v, was never announced as safe", highest), clues...)
 		}
 		why := config.Because(proposal, fmt.Sprintf("its promises oblige it to propose %v", highest.Val), clues...)
-		why.Instead = ledger.Instead(&s.Ledger, step, highest.Val, "msgs")
+		why.Instead = ledger.Instead(&s.Ledger, step, highest.Val, msgs)
 		return why
 	},
 }

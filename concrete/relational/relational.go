@@ -4,6 +4,8 @@ package relational
 
 import (
 	"fmt"
+	"maps"
+	"strings"
 
 	"github.com/paxtrace/paxtrace/concrete/internal/ledger"
 	"github.com/paxtrace/paxtrace/refine"
@@ -27,7 +29,7 @@ type (
 
 // Spec returns the specification.
 func Spec(config *vocab.Config) refine.Spec[*State, *vocab.Step] {
-	rules := ledger.Rules[*State]{Of: func(s *State) *ledger.Ledger { return &s.Ledger }, Msgs: "msgs"}
+	rules := ledger.Rules[*State]{Of: func(s *State) *ledger.Ledger { return &s.Ledger }, Msgs: msgs}
 	isProposal := func(l *ledger.Ledger, v vocab.Vote) bool { return l.Proposal(v.Bal) == v.Val }
 	return refine.Spec[*State, *vocab.Step]{
 		Name: "relational-paxos", Holds: "follows the protocol", Harm: "strays from the protocol", Waives: true,
@@ -72,12 +74,22 @@ func (s *State) apply(step *vocab.Step) {
 }
 
 func (s *State) print() report.State {
-	return report.State{"msgs": ledger.Messages(&s.Ledger, s.Sent), "leftBallotsBelow": ledger.Print(&s.Ledger)["maxBal"]}
+	return renamed(ledger.AddMessages(ledger.Print(&s.Ledger), &s.Ledger, msgs, s.Sent))
 }
 
 func (s *State) view(step *vocab.Step) report.State {
-	all := ledger.View(&s.Ledger, step, "msgs", s.Sent)
-	return report.State{"acceptors": all["acceptors"], "msgs": all["msgs"], "leftBallotsBelow": all["maxBal"]}
+	return renamed(ledger.View(&s.Ledger, step, msgs, s.Sent))
+}
+
+func msgs(kind vocab.Kind) string {
+	return map[vocab.Kind]string{vocab.Msg1a: "ballotStart", vocab.Msg1b: "prepareMsg", vocab.Msg2a: "proposeMsg", vocab.Msg2b: "voteMsg"}[kind]
+}
+
+// renamed keeps, of Paxos's variables, the one that leftBallot is kept in.
+func renamed(state report.State) report.State {
+	state["leftBallotsBelow"] = state["maxBal"]
+	maps.DeleteFunc(state, func(name string, _ []string) bool { return strings.HasPrefix(name, "max") })
+	return state
 }
 
 var firstVote = refine.Case[*State, *vocab.Step]{Name: "ballots", Is: func(s *State, step *vocab.Step) bool {
@@ -88,7 +100,7 @@ var promiseReportsVote = guard{
 	Rule:  "promise-reports-vote",
 	Holds: func(s *State, step *vocab.Step) bool { return step.Report() == s.VoteBelow(step.Acc, step.Bal) },
 	Explain: func(s *State, step *vocab.Step) refine.Why {
-		return ledger.Misreported(&s.Ledger, step, s.VoteBelow(step.Acc, step.Bal), "msgs")
+		return ledger.Misreported(&s.Ledger, step, s.VoteBelow(step.Acc, step.Bal), msgs)
 	},
 }
 
@@ -105,7 +117,7 @@ var valueSafe = guard{
 		}
 		why := s.Config().Because(step, fmt.Sprintf("the votes of those who promised oblige it to propose %v", highest.Val),
 			vocab.Cite(vocab.Msg2b, voter, highest.Bal, highest.Val, "the highest vote"), promises)
-		why.Instead = ledger.Instead(&s.Ledger, step, highest.Val, "msgs")
+		why.Instead = ledger.Instead(&s.Ledger, step, highest.Val, msgs)
 		return why
 	},
 }

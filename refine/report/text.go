@@ -107,7 +107,11 @@ func (p *page) entry(t Trace, f finding) {
 		p.Add(layout.Plain, indent+t.where(v.Place)+" reads: "+layout.Quote(v.Source))
 	}
 	p.Gap()
-	p.diff(f.level.Spec, v.Diff)
+	caption := " state, allowed (-) against logged (+):"
+	if v.State > 0 && f.level.Spec == t.Levels[0].Spec {
+		caption = " state, before (-) and after (+):"
+	}
+	p.diff(f.level.Spec+caption, v.Diff)
 	p.Gap()
 	p.Add(layout.Cyan, indent+v.advice())
 	p.Add(layout.Plain, indent+f.repeats(t))
@@ -152,9 +156,9 @@ func (p *page) evidence(t Trace, steps []Evidence) {
 	p.Add(layout.Plain, layout.Columns(indent, rows)...)
 }
 
-func (p *page) diff(spec string, lines []string) {
+func (p *page) diff(caption string, lines []string) {
 	if len(lines) > 0 {
-		p.Add(layout.Plain, indent+spec+" state, allowed (-) against logged (+):")
+		p.Add(layout.Plain, indent+caption)
 	}
 	for _, line := range lines {
 		ink := layout.Plain

@@ -12,7 +12,7 @@ type Timeline struct {
 	// Omitted counts the earlier steps that were left out of a long history.
 	Omitted int
 	// Initial is each level's state before the first moment, in Levels' order.
-	// If steps were omitted, so are the facts that no moment touches.
+	// If steps were omitted, a large variable has only the facts that a moment touches.
 	Initial []State
 	Moments []Moment
 }

@@ -55,8 +55,8 @@ type Violation struct {
 	Source string `json:"source,omitempty"`
 	// Evidence is the few steps that prove it, in order, this one last.
 	Evidence []Evidence `json:"evidence,omitempty"`
-	// Diff sets the level's state as allowed (-) against as logged (+). Each
-	// line starts with "- ", "+ " or two spaces.
+	// Diff sets the level's state as allowed (-) against as logged (+) or, at the
+	// most concrete level of a state trace, one state against the next. Each line starts with "- ", "+ " or two spaces.
 	Diff []string `json:"diff,omitempty"`
 	// Hint names a flag that would explain this kind of failure, and its cost.
 	Hint string `json:"hint,omitempty"`

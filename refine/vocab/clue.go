@@ -9,13 +9,17 @@ type Clue struct {
 	Why   string
 }
 
+// TooFew is the note on each of the steps that fall short of a quorum.
+const TooFew = "counts towards the quorum"
+
 // Note says why the steps matter.
 func (c Clue) Note() string { return c.Why }
 
 // Cite points at steps of a kind. Nobody, no ballot and no value match any.
 func Cite(kind Kind, a Acceptor, b Ballot, v Value, why string) Clue {
 	return Clue{Why: why, Most: 5, Match: func(s *Step) bool {
-		return s.Kind == kind && (a == Nobody || s.Acc == a) && (b.None() || s.Bal == b) && (v.None() || s.Val == v)
+		// No guard looks at a faulty acceptor's votes.
+		return s.Kind == kind && (kind != Msg2b || !s.Faulty) && (a == Nobody || s.Acc == a) && (b.None() || s.Bal == b) && (v.None() || s.Val == v)
 	}}
 }
 

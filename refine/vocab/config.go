@@ -43,11 +43,22 @@ func (c *Config) Equal(d *Config) bool {
 }
 
 // Name gives an acceptor's name.
-func (c *Config) Name(a Acceptor) string {
+func (c *Config) Name(a Acceptor) string { return c.Roster[a] }
+
+// Who names the sender of a step in a sentence.
+func (c *Config) Who(a Acceptor) string {
 	if a == Nobody {
 		return "a node"
 	}
-	return c.Roster[a]
+	return InProse(c.Name(a))
+}
+
+// InProse keeps a name such as 3 from being read as a count.
+func InProse(name string) string {
+	if name != "" && name[0] >= '0' && name[0] <= '9' {
+		return "node " + name
+	}
+	return name
 }
 
 // Names lists a set in words, such as "A, B and C", and cuts a long list.
@@ -55,7 +66,7 @@ func (c *Config) Names(s Set) string {
 	const most = 7
 	var names []string
 	for a := range s.All() {
-		names = append(names, c.Name(a))
+		names = append(names, c.Who(a))
 	}
 	if len(names) > most {
 		names = append(names[:most-1], fmt.Sprintf("%d more", len(names)-most+1))

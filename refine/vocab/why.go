@@ -19,7 +19,7 @@ func (c *Config) Overtaken(s *Step, reached Ballot) refine.Why {
 
 // Short says that too few acceptors did something, such as "promised it".
 func (c *Config) Short(did Set, what string, quorums *Quorums) string {
-	return fmt.Sprintf("%s %s, and a quorum takes %v", c.Only(did), what, quorums)
+	return fmt.Sprintf("%s %s, and a quorum takes %v", c.Only(did.Where(quorums.Members.Has)), what, quorums)
 }
 
 // Reconfiguration returns the action that changes a slot's constants, which is

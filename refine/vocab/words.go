@@ -7,7 +7,7 @@ import (
 
 // Describe puts a step in words, such as `A votes for "x" in ballot 2`.
 func (c *Config) Describe(s *Step) string {
-	who := c.Name(s.Acc)
+	who := c.Who(s.Acc)
 	switch s.Kind {
 	case Reconfigure:
 		return fmt.Sprintf("the acceptors become %v", s.More.Config)
@@ -61,7 +61,7 @@ func (c *Config) But(s *Step, reason string) string {
 	text := c.Describe(s)
 	switch {
 	case s.Kind == Msg1b:
-		text = fmt.Sprintf("%s promises ballot %v", c.Name(s.Acc), s.Bal)
+		text = fmt.Sprintf("%s promises ballot %v", c.Who(s.Acc), s.Bal)
 	case s.Acc == Nobody:
 		text = strings.ToUpper(text[:1]) + text[1:]
 	}

@@ -82,7 +82,7 @@ func (t *Tally) explainRival(s *vocab.Step) refine.Why {
 func (t *Tally) explainForgotten(s *vocab.Step) refine.Why {
 	reached := t.MaxBal(s.Acc)
 	return refine.Why{
-		Message: fmt.Sprintf("%s had promised ballot %v, and has fallen back to %v.", t.config.Name(s.Acc), reached, t.maxBalAfter(s)),
+		Message: fmt.Sprintf("%s had promised ballot %v, and has fallen back to %v.", t.config.Who(s.Acc), reached, t.maxBalAfter(s)),
 		Harm:    "a forgotten promise, which could lose agreement",
 		Clues:   []refine.Clue{vocab.CiteMaxBal(s.Acc, reached)},
 	}
@@ -104,5 +104,5 @@ func Instead(t *Tally, s *vocab.Step, v vocab.Value, why refine.Why) refine.Why 
 // Unprepared explains a vote in a ballot that no quorum has reached.
 func Unprepared(t *Tally, s *vocab.Step) refine.Why {
 	return t.config.Because(s, t.config.Short(Reached(t, s.Bal), "promised that ballot or a later one", &t.config.Phase1),
-		vocab.CiteBallot(vocab.Msg1b, s.Bal, "no quorum"))
+		vocab.CiteBallot(vocab.Msg1b, s.Bal, vocab.TooFew))
 }

@@ -10,9 +10,8 @@ import (
 
 // Rules makes the shared guards for a specification whose state M holds a Ledger.
 type Rules[M any] struct {
-	Of func(M) *Ledger
-	// Msgs is the specification's name for its set of messages.
-	Msgs string
+	Of   func(M) *Ledger
+	Msgs Variable
 }
 
 func (r Rules[M]) guard(rule string, holds func(*Ledger, *vocab.Step) bool, explain func(*Ledger, *vocab.Step) refine.Why) refine.Guard[M, *vocab.Step] {
@@ -63,7 +62,7 @@ func (r Rules[M]) PromiseRequested() refine.Guard[M, *vocab.Step] {
 }
 
 // Misreported explains a promise that should have reported another vote.
-func Misreported(l *Ledger, s *vocab.Step, truth vocab.Vote, msgs string) refine.Why {
+func Misreported(l *Ledger, s *vocab.Step, truth vocab.Vote, msgs Variable) refine.Why {
 	actual := fmt.Sprintf("its last vote is %v", truth)
 	if truth.Bal.None() {
 		actual = "it has no vote to report"
@@ -71,8 +70,8 @@ func Misreported(l *Ledger, s *vocab.Step, truth vocab.Vote, msgs string) refine
 	honest := *s
 	honest.MBal, honest.Val = truth.Bal, truth.Val
 	return refine.Why{
-		Message: fmt.Sprintf("%s promises ballot %v and reports %v, but %s.", l.config.Name(s.Acc), s.Bal, s.Report(), actual),
-		Instead: report.State{msgs: {l.config.Message(&honest)}},
+		Message: fmt.Sprintf("%s promises ballot %v and reports %v, but %s.", l.config.Who(s.Acc), s.Bal, s.Report(), actual),
+		Instead: report.State{msgs(s.Kind): {l.config.Message(&honest)}},
 		Clues: []refine.Clue{vocab.Clue{Why: "its last vote", Most: 1, Match: func(e *vocab.Step) bool {
 			return e.Acc == s.Acc && (e.Kind == vocab.Msg2b && e.Vote() == truth || e.Kind == vocab.State && e.Report() == truth)
 		}}},
@@ -85,7 +84,7 @@ func (r Rules[M]) QuorumPromised() refine.Guard[M, *vocab.Step] {
 		func(l *Ledger, s *vocab.Step) bool { return l.config.Phase1.Within(l.Promised(s.Bal)) },
 		func(l *Ledger, s *vocab.Step) refine.Why {
 			return l.config.Because(AsProposal(s), l.config.Short(l.Promised(s.Bal), "promised that ballot", &l.config.Phase1),
-				vocab.CiteBallot(vocab.Msg1b, s.Bal, "no quorum"))
+				vocab.CiteBallot(vocab.Msg1b, s.Bal, vocab.TooFew))
 		})
 }
 
@@ -128,7 +127,7 @@ func (r Rules[M]) ValueProposed(proposed func(*Ledger, vocab.Vote) bool) refine.
 		func(l *Ledger, s *vocab.Step) refine.Why {
 			proposal := l.Proposal(s.Bal)
 			if proposal.None() {
-				return l.config.Because(s, "that ballot has proposed nothing",
+				return l.config.Because(s, "no value has been proposed in that ballot",
 					vocab.Cite(vocab.Msg2av, vocab.Nobody, s.Bal, s.Val, "too few to make a proposal"))
 			}
 			why := l.config.Because(s, fmt.Sprintf("that ballot proposed %v", proposal), citeProposal(s.Bal, proposal))
@@ -138,9 +137,9 @@ func (r Rules[M]) ValueProposed(proposed func(*Ledger, vocab.Vote) bool) refine.
 }
 
 // Instead prints the step's message with another value.
-func Instead(l *Ledger, s *vocab.Step, v vocab.Value, msgs string) report.State {
+func Instead(l *Ledger, s *vocab.Step, v vocab.Value, msgs Variable) report.State {
 	other := vocab.Step{Kind: s.Kind, Acc: s.Acc, Bal: s.Bal, Val: v}
-	return report.State{msgs: {l.config.Message(&other)}}
+	return report.State{msgs(s.Kind): {l.config.Message(&other)}}
 }
 
 // UsualEffect is that the sender's variables change as the action says. Only a
@@ -165,7 +164,7 @@ func (r Rules[M]) State() refine.Action[M, *vocab.Step] {
 		func(l *Ledger, s *vocab.Step) bool { return Stutters(l, s) },
 		func(l *Ledger, s *vocab.Step) refine.Why {
 			vars := l.Vars(s.Acc)
-			why := refine.Why{Message: fmt.Sprintf("%s is seen at %v, but its messages left it at %v.", l.config.Name(s.Acc), vars.Usual(s), vars)}
+			why := refine.Why{Message: fmt.Sprintf("%s is seen at %v, but its messages left it at %v.", l.config.Who(s.Acc), vars.Usual(s), vars)}
 			if vars.MaxBal != s.Bal && !vars.MaxBal.None() {
 				why.Clues = append(why.Clues, vocab.CiteMaxBal(s.Acc, vars.MaxBal))
 			}

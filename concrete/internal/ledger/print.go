@@ -5,12 +5,20 @@ import (
 	"github.com/paxtrace/paxtrace/refine/vocab"
 )
 
-// Messages prints the ledger's messages, of those that sent accepts.
-func Messages(l *Ledger, sent func(*vocab.Step) bool) []string {
-	var texts []string
+// Variable names the variable in which a specification keeps a kind of message.
+type Variable func(vocab.Kind) string
+
+// OneSet is the Variable of a specification that keeps all its messages in one.
+func OneSet(name string) Variable { return func(vocab.Kind) string { return name } }
+
+// AddMessages prints the ledger's messages, of those that sent accepts, into a state.
+func AddMessages(state report.State, l *Ledger, msgs Variable, sent func(*vocab.Step) bool) report.State {
+	for _, kind := range []vocab.Kind{vocab.Msg1a, vocab.Msg1b, vocab.Msg2a, vocab.Msg2b} {
+		state[msgs(kind)] = nil
+	}
 	add := func(s vocab.Step) {
 		if sent(&s) {
-			texts = append(texts, l.config.Message(&s))
+			state[msgs(s.Kind)] = append(state[msgs(s.Kind)], l.config.Message(&s))
 		}
 	}
 	for b, record := range l.ballots.All() {
@@ -28,7 +36,7 @@ func Messages(l *Ledger, sent func(*vocab.Step) bool) []string {
 			}
 		}
 	}
-	return texts
+	return state
 }
 
 // Print prints the variables of every good acceptor.
@@ -47,9 +55,8 @@ func (l *Ledger) printVars(state report.State, a vocab.Acceptor, vars vocab.Vars
 	return state
 }
 
-// View prints the sender's variables and, under the name msgs, those of the step's
-// messages that were sent.
-func View(l *Ledger, s *vocab.Step, msgs string, sent func(*vocab.Step) bool) report.State {
+// View prints the sender's variables and those of the step's messages that were sent.
+func View(l *Ledger, s *vocab.Step, msgs Variable, sent func(*vocab.Step) bool) report.State {
 	if s.Kind == vocab.Reconfigure {
 		return l.config.View()
 	}
@@ -63,7 +70,7 @@ func View(l *Ledger, s *vocab.Step, msgs string, sent func(*vocab.Step) bool) re
 			one.Val, one.More = v, nil
 		}
 		if sent(&one) {
-			state[msgs] = append(state[msgs], l.config.Message(&one))
+			state[msgs(s.Kind)] = append(state[msgs(s.Kind)], l.config.Message(&one))
 		}
 	}
 	return state

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"slices"
@@ -57,8 +58,8 @@ func findFaulty(ctx context.Context, sources []Source, o Options) *Run {
 	if r.Trace.Faulty = culprits; len(names) > len(tolerated) && len(r.Trace.Levels) > 0 {
 		r.Trace.Verdict, r.Trace.Error = report.Fail, nil
 		r.Trace.Warnings = append(r.Trace.Warnings, *input.Problem(r.Trace.File, 0,
-			"%s broke the rules, which is more than the quorums tolerate: the levels were checked with the first %d as faulty",
-			strings.Join(names, ", "), len(tolerated)))
+			"%s broke the rules, which is more than the quorums tolerate, so the run fails. The levels were checked with %s as faulty",
+			strings.Join(names, ", "), cmp.Or(strings.Join(tolerated, ", "), "none")))
 		if r.Trace.Shard != nil {
 			r.Trace.Shard.TooManyFaulty = true
 		}

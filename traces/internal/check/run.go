@@ -61,6 +61,8 @@ type Run struct {
 	meter    meter
 	// digest sums the input, if the run is one shard of several.
 	digest hash.Hash32
+	// mayBeTorn has the last lines of text that end without a newline.
+	mayBeTorn []report.Place
 	// whole is set if the trace can't be split by slot.
 	whole bool
 	// onStart and onEvent, if set, are told the constants, and each event in the order checked.

@@ -56,7 +56,7 @@ func (r *Run) take(e *event.Event) error {
 	if r.tally.add(e, r.Setup); r.onEvent != nil {
 		r.onEvent(e)
 	}
-	if !store.Owns(e) {
+	if !store.Sees(e) {
 		return nil
 	}
 	if problem := store.Take(e, r.tally.events); problem != nil {
@@ -180,7 +180,7 @@ func (r *Run) drive(l *lane, counts bool, free chan<- *parcel) {
 			if counts {
 				r.tally.add(e, r.Setup)
 			}
-			if l.store.Owns(e) {
+			if l.store.Sees(e) {
 				l.number = p.before + i + 1
 				l.problem = l.store.Take(e, l.number)
 			}

@@ -67,6 +67,9 @@ func (r *Run) countLines(readers []*event.Reader) {
 		if reader.Torn != nil {
 			r.Trace.Warnings = append(r.Trace.Warnings, *reader.Torn)
 		}
+		if reader.Unterminated {
+			r.mayBeTorn = append(r.mayBeTorn, report.Place{File: reader.Name, Line: reader.Lines})
+		}
 		if in.Profile == nil {
 			in.Profile = reader.Profile
 		} else {

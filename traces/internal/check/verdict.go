@@ -146,6 +146,7 @@ func (r *Run) conclude(err error) {
 	trace.Coverage.UnloggedPromises = r.tally.unlogged
 	g.judge()
 	r.markShard(g.findings)
+	r.warnOfTornViolations()
 	if trace.Partial = err != nil; trace.Partial {
 		withhold(trace, &report.Problem{Place: report.Place{File: trace.File}, Message: "the check was interrupted before the end of the input: run it again for a verdict"})
 	}
@@ -157,6 +158,16 @@ func (r *Run) conclude(err error) {
 	}
 	if r.Timelines && r.tally.checked && r.stores != nil {
 		r.addTimelines()
+	}
+}
+
+func (r *Run) warnOfTornViolations() {
+	for _, at := range r.mayBeTorn {
+		if slices.ContainsFunc(r.Trace.Levels, func(l report.Level) bool {
+			return slices.ContainsFunc(l.Violations, func(v report.Violation) bool { return v.Place == at })
+		}) {
+			r.Trace.Warnings = append(r.Trace.Warnings, report.Problem{Place: at, Message: "this line ends the file with no newline: if a crash cut it short, remove it"})
+		}
 	}
 }
 

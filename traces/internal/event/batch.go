@@ -27,9 +27,10 @@ type Batch struct {
 
 // counts is what became of the lines of a chunk.
 type counts struct {
-	skipped int
-	fit     report.Profile
-	torn    *report.Problem
+	skipped      int
+	fit          report.Profile
+	torn         *report.Problem
+	unterminated bool
 }
 
 const sampleSize = 5
@@ -63,8 +64,10 @@ func (p *Parser) parse(b *Batch) {
 		} else {
 			err = p.addMapped(b, record)
 		}
-		if err != nil && p.framer.Lines && p.framer.Unterminated() {
-			p.framer.Tear()
+		if p.framer.Lines && p.framer.Unterminated() {
+			if b.counts.unterminated = true; err != nil {
+				p.framer.Tear()
+			}
 		} else if err != nil {
 			b.Err = input.Problem(p.framer.File, record.Line, "%v", err)
 			return

@@ -19,6 +19,8 @@ type Reader struct {
 	Profile        *report.Profile
 	// Torn is set if the last line is cut short.
 	Torn *report.Problem
+	// Unterminated is set if a text log has no last newline, so that its last line may be.
+	Unterminated bool
 
 	chunker *input.Chunker
 	parser  Parser
@@ -106,7 +108,7 @@ func (r *Reader) Settle(b *Batch) {
 	}
 	r.countLines(b.chunk)
 	r.Skipped += b.counts.skipped
-	r.Torn = b.counts.torn
+	r.Torn, r.Unterminated = b.counts.torn, b.counts.unterminated
 	if r.Profile != nil {
 		AddMatches(r.Profile, b.counts.fit)
 	}

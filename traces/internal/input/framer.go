@@ -164,7 +164,8 @@ func (f *Framer) passText() {
 	}
 	text := strings.TrimRight(line[:end], " \t\r,")
 	switch {
-	case end == len(line) && text[0] == '{', strings.HasSuffix(text, "}") && (f.lineHasRecord || strings.Contains(text, `":`)):
+	case end == len(line) && text[0] == '{', end < len(line) && strings.HasSuffix(text, "{"),
+		strings.HasSuffix(text, "}") && (f.lineHasRecord || strings.Contains(text, `":`)):
 		f.failBroken(f.pos)
 		return
 	case end == len(line) && !f.lineHasRecord:

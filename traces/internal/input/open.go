@@ -30,9 +30,31 @@ const PeekSize = 64 << 10
 // maxWindow is the zstd window that its own tool accepts by default.
 const maxWindow = 128 << 20
 
-// Open returns the UTF-8 text of a stream that may be compressed, in UTF-16, or
-// start with a byte-order mark.
+// Open returns the UTF-8 text of a stream that may be compressed, in UTF-16,
+// start with a byte-order mark, or end its lines in carriage returns.
 func Open(r io.Reader) (*bufio.Reader, error) {
+	text, err := decode(r)
+	if err != nil {
+		return nil, err
+	}
+	_, _ = text.Peek(1) // the next read gives the same error
+	head, _ := text.Peek(text.Buffered())
+	if bytes.IndexByte(head, '\n') < 0 && bytes.IndexByte(head[:max(0, len(head)-1)], '\r') >= 0 {
+		return bufio.NewReaderSize(returnsAsNewlines{text}, PeekSize), nil
+	}
+	return text, nil
+}
+
+// returnsAsNewlines reads a file whose lines end in a carriage return alone.
+type returnsAsNewlines struct{ io.Reader }
+
+func (r returnsAsNewlines) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
+	copy(p, bytes.ReplaceAll(p[:n], []byte{'\r'}, []byte{'\n'}))
+	return n, err
+}
+
+func decode(r io.Reader) (*bufio.Reader, error) {
 	text := bufio.NewReaderSize(r, PeekSize)
 	// Twice, since a download of a compressed file is often compressed again.
 	for range 2 {

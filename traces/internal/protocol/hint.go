@@ -9,11 +9,12 @@ import (
 	"github.com/paxtrace/paxtrace/traces/internal/setup"
 )
 
-const ownCost = "The cost: a decision that is one vote short passes, when the missing vote is the decider's own."
+const ownCost = "a decision that lacks just the decider's own vote passes."
 
 // Hint names the flag that would explain a step's breaking a rule, and what that
-// costs, or returns "". The history is the slot's, and ends with the step.
-func (m *Machine) Hint(rule string, s *vocab.Step, fromSlot bool, history iter.Seq[*vocab.Step]) string {
+// costs, or returns "". The history is the slot's, and ends with the step. No ballot
+// below lowestPrepared has had a phase 1 in any slot.
+func (m *Machine) Hint(rule string, s *vocab.Step, fromSlot bool, lowestPrepared vocab.Ballot, history iter.Seq[*vocab.Step]) string {
 	seen := func(match func(*vocab.Step) bool) bool {
 		for earlier := range history {
 			if match(earlier) {
@@ -33,7 +34,7 @@ func (m *Machine) Hint(rule string, s *vocab.Step, fromSlot bool, history iter.S
 		return "If the log has no line for the start of a ballot, add --infer 1a. The cost: a promise that nobody asked for passes."
 	case "promise-reports-vote":
 		if canInferOwn && m.Vars(s.Acc).MaxVBal.Less(s.MBal) {
-			return "If an acceptor can report a vote before it logs it, add --lenient. " + ownCost
+			return "If an acceptor can report a vote before it logs it, add --lenient. The cost: a legal vote that was never cast is believed, and " + ownCost
 		}
 		if fromSlot && s.MBal.None() && !m.setup.PrunesDecided && seen(func(e *vocab.Step) bool { return e.Kind == vocab.Decide && e.Acc == s.Acc }) {
 			return "If promises leave out the slots that their sender has decided, add --prunes-decided. The cost: none in safety, since such a promise then counts for nothing in those slots."
@@ -47,7 +48,7 @@ func (m *Machine) Hint(rule string, s *vocab.Step, fromSlot bool, history iter.S
 			return "If the implementation has no separate announcement, add --infer 1c. The cost: a safe value that no leader announced passes."
 		}
 	case "quorum-promised", "safe-at", "known-safe":
-		if m.setup.Initial.None() && !inBallot(vocab.Msg1b) && !seen(func(e *vocab.Step) bool { return !e.Bal.None() && e.Bal.Less(s.Bal) }) {
+		if m.setup.Initial.None() && (lowestPrepared.None() || s.Bal.Less(lowestPrepared)) && !seen(func(e *vocab.Step) bool { return !e.Bal.None() && e.Bal.Less(s.Bal) }) {
 			return fmt.Sprintf("If this is the first ballot, and it skips phase 1 by design, add --initial-ballot %s. The cost: nothing checks that its leader waited, and every lower ballot fails.", shellWord(s.Bal))
 		}
 		if rule == "known-safe" && !m.setup.Infers[setup.InferKnows] && !seen(func(e *vocab.Step) bool { return e.Kind == vocab.Knows }) {
@@ -58,14 +59,14 @@ func (m *Machine) Hint(rule string, s *vocab.Step, fromSlot bool, history iter.S
 		}
 	case "quorum-vouched":
 		if canInferOwn && m.lacksOwn2av(s) {
-			return "If a replica counts its own prepare before it logs it, add --lenient. " + ownCost
+			return "If a replica counts its own prepare before it logs it, add --lenient. The cost: a commit that lacks just its sender's prepare passes, and " + ownCost
 		}
 		if m.faultyWouldComplete(m.State.(*bpcon.State).Vouchers(s.Vote())) {
 			return faultyHint
 		}
 	case "decided-is-chosen":
 		if canInferOwn && !m.decidingVote(s, votesIn(history)).Bal.None() {
-			return "If a node counts its own vote before it logs it, add --lenient. " + ownCost
+			return "If a node counts its own vote before it logs it, add --lenient. The cost: " + ownCost
 		}
 	}
 	return ""

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/paxtrace/paxtrace/refine/vocab"
 	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
@@ -118,7 +119,7 @@ func (s *Setup) subset(config *vocab.Config, names []string) (set vocab.Set, err
 	for _, name := range names {
 		a, ok := s.Roster.ByName(name)
 		if !ok || !config.Members.Has(a) {
-			return set, fmt.Errorf("%q is not among the acceptors (%s): add it to them, or mend the name", jsontext.Excerpt(name, 60), config.Names(config.Members))
+			return set, fmt.Errorf("%q is not among the acceptors (%s): add it to them, or mend the name", jsontext.Excerpt(name, 60), jsontext.Excerpt(strings.Join(Names(config, config.Members), ", "), 200))
 		}
 		set = set.With(a)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/paxtrace/paxtrace/refine"
 	"github.com/paxtrace/paxtrace/refine/report"
@@ -83,6 +84,9 @@ func (s *Store) place(e *Entry) report.Place {
 func (s *Store) explain(v *report.Violation, why refine.Why) {
 	now := &s.now
 	v.Message, v.Harm, v.Node = why.Message, why.Harm, s.sender(&now.entry)
+	if s.Setup.Spec == setup.BPCon && (v.Rule == "value-proposed" || v.Rule == "one-proposal") {
+		v.Message = strings.TrimSuffix(v.Message, ".") + " (in bpcon, a value is proposed once the good part of a quorum has vouched for it)."
+	}
 	if !s.standsForProposal(&now.entry) {
 		v.Inferred = now.entry.Why.String()
 	}
@@ -91,7 +95,7 @@ func (s *Store) explain(v *report.Violation, why refine.Why) {
 		return
 	}
 	v.Source = jsontext.Excerpt(now.event.Source, longestQuote)
-	v.Hint = now.machine.Hint(v.Rule, &now.entry.Step, now.event.Has(event.FromSlot), func(yield func(*vocab.Step) bool) {
+	v.Hint = now.machine.Hint(v.Rule, &now.entry.Step, now.event.Has(event.FromSlot), s.lowestPrepared, func(yield func(*vocab.Step) bool) {
 		for e := range s.history(now.slot, recentTemplates) {
 			if !yield(&e.Step) {
 				return
@@ -178,7 +182,7 @@ func (s *Store) describe(e *Entry) string {
 	}
 	text := s.Setup.Config.Describe(&step)
 	if sender := s.sender(e); e.Kind == vocab.Decide && sender != "" {
-		text = sender + " decides " + e.Val.String()
+		text = vocab.InProse(sender) + " decides " + e.Val.String()
 	}
 	switch {
 	case e.Faulty:

@@ -52,6 +52,8 @@ type Store struct {
 	started map[vocab.Ballot]start
 	// undecided has, with prunesDecided, the named slots that an acceptor has not decided.
 	undecided map[vocab.Acceptor]*btree.Set[uint64]
+	// lowestPrepared is the lowest ballot with a phase 1 in any slot of any share, for hints.
+	lowestPrepared vocab.Ballot
 
 	now moment
 }
@@ -96,12 +98,16 @@ func New(o Options) *Store {
 	return s
 }
 
-// Owns reports whether the event happens in any of the store's slots.
-func (s *Store) Owns(e *event.Event) bool {
+// Sees is shown every event of the run, and reports whether it happens in any of
+// the store's slots.
+func (s *Store) Sees(e *event.Event) bool {
+	if (e.Kind == vocab.Msg1a || e.Kind == vocab.Msg1b) && (s.lowestPrepared.None() || e.Bal.Less(s.lowestPrepared)) {
+		s.lowestPrepared = e.Bal
+	}
 	return e.Kind != vocab.Unknown && (s.Share.Has(e.Hash) || e.Has(event.FromSlot))
 }
 
-// Take checks an event that the store owns, which has that position in the run.
+// Take checks an event in the store's slots, which has that position in the run.
 func (s *Store) Take(e *event.Event, number int) *report.Problem {
 	s.now.event, s.now.number = e, number
 	if e.Has(event.FromSlot) {

@@ -45,6 +45,10 @@ func (s *Store) Lowest(count int) []report.Slot {
 // A timeline has up to mostMoments steps, and up to mostBefore of them before its focus.
 const mostMoments, mostBefore = 800, 500
 
+// After omitted steps, a timeline starts with a variable whole only if those steps and
+// the variable's facts are this few.
+const mostPrinted, mostFacts = 50_000, 200
+
 // Timeline replays a slot, and tells what each step near the focus did at each level.
 func (s *Store) Timeline(key terms.Slot, focus report.Place) report.Timeline {
 	timeline := report.Timeline{Slot: key.Report(), Omitted: max(0, s.stepsBefore(key, focus)-mostBefore)}
@@ -60,7 +64,7 @@ func (s *Store) Timeline(key terms.Slot, focus report.Place) report.Timeline {
 			if len(timeline.Moments) == mostMoments {
 				break
 			}
-			if position == 1 {
+			if position == timeline.Omitted+1 && timeline.Omitted <= mostPrinted {
 				timeline.Initial = machine.States()
 			}
 			moment := s.moment(e)
@@ -72,12 +76,16 @@ func (s *Store) Timeline(key terms.Slot, focus report.Place) report.Timeline {
 		}
 		machine.Step(&e.Step)
 	}
+	touched := touchedFacts(timeline.Moments, len(s.findings))
 	if timeline.Initial == nil {
-		timeline.Initial = touchedFacts(timeline.Moments, len(s.findings))
+		timeline.Initial = touched
 	}
-	for _, state := range timeline.Initial {
-		for _, facts := range state {
-			slices.Sort(facts)
+	for level, state := range timeline.Initial {
+		for variable, facts := range state {
+			if timeline.Omitted > 0 && len(facts) > mostFacts {
+				state[variable] = touched[level][variable]
+			}
+			slices.Sort(state[variable])
 		}
 	}
 	return timeline
