@@ -61,14 +61,14 @@ func oneCmsgs(below *bpcon.State, step *vocab.Step, above *pcon.State) vocab.Ste
 	if below.Announcements(step.Bal) == above.Announcements(step.Bal) {
 		return lifted
 	}
-	values, learners := step.Values(), below.Config().Good().Members
+	values := step.Values()
 	if step.Kind == vocab.Knows {
-		values, learners = below.SafeCandidates(step.Acc, step.Bal), vocab.Set{}.With(step.Acc)
+		values = below.SafeCandidates(step.Acc, step.Bal)
 	}
 	for v := range values {
 		vote := vocab.Vote{Bal: step.Bal, Val: v}
 		switch {
-		case !below.Announced(vote) || above.Announced(vote) || !knownSafe(below, learners, vote):
+		case !below.Announced(vote) || above.Announced(vote) || !below.KnownSafe(step.Acc, vote):
 		case lifted.Kind == vocab.Unknown:
 			lifted = vocab.Step{Kind: vocab.Msg1c, Acc: vocab.Nobody, Bal: step.Bal, Val: v}
 		case lifted.More == nil:
@@ -78,15 +78,6 @@ func oneCmsgs(below *bpcon.State, step *vocab.Step, above *pcon.State) vocab.Ste
 		}
 	}
 	return lifted
-}
-
-func knownSafe(below *bpcon.State, learners vocab.Set, vote vocab.Vote) bool {
-	for a := range learners.All() {
-		if below.KnowsSafeAt(a, vote) {
-			return true
-		}
-	}
-	return false
 }
 
 // twoAmsgs is 2amsgs: (b, v) once the good part of a quorum has sent 2av for it.

@@ -63,7 +63,7 @@ var one2av = guard{
 
 var knownSafe = guard{
 	Rule:  "known-safe",
-	Holds: func(s *State, step *vocab.Step) bool { return s.KnowsSafeAt(step.Acc, step.Vote()) },
+	Holds: func(s *State, step *vocab.Step) bool { return s.knowsSafeAt(step.Acc, step.Vote()) },
 	Explain: func(s *State, step *vocab.Step) refine.Why {
 		config, k := s.Config(), s.knowledge(step.Acc, step.Bal)
 		from := k.senders()
@@ -89,7 +89,7 @@ var knownSafe = guard{
 				highest, &config.Weak), vote, promises)
 		}
 		why := config.Because(step, fmt.Sprintf("the promises that it has learnt report a vote for %v", highest), vote, promises)
-		if s.KnowsSafeAt(step.Acc, vocab.Vote{Bal: step.Bal, Val: highest.Val}) {
+		if s.knowsSafeAt(step.Acc, vocab.Vote{Bal: step.Bal, Val: highest.Val}) {
 			why.Instead = ledger.Instead(&s.Ledger, step, highest.Val, bmsgs)
 			why.Instead["2avSent"] = []string{config.VoteFact(step.Acc, vocab.Vote{Bal: step.Bal, Val: highest.Val})}
 		}

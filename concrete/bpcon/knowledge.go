@@ -126,8 +126,24 @@ func (k *knowledge) read(promise *vocab.Step) {
 	}
 }
 
-// KnowsSafeAt is KnowsSafeAt(a, b, v).
-func (s *State) KnowsSafeAt(a vocab.Acceptor, v vocab.Vote) bool {
+// KnownSafe reports whether an acceptor knows a value to be safe in a ballot or, for
+// Nobody, whether any good acceptor does.
+func (s *State) KnownSafe(a vocab.Acceptor, v vocab.Vote) bool {
+	if a != vocab.Nobody {
+		return s.knowsSafeAt(a, v)
+	}
+	if record := s.ballots.Get(v.Bal); record != nil {
+		for learner := range record.knowsSent {
+			if s.knowsSafeAt(vocab.Acceptor(learner), v) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// knowsSafeAt is KnowsSafeAt(a, b, v).
+func (s *State) knowsSafeAt(a vocab.Acceptor, v vocab.Vote) bool {
 	k, config := s.knowledge(a, v.Bal), s.Config()
 	if config.Phase1.Within(k.unvoted) {
 		return true

@@ -115,7 +115,8 @@ func (p *Stepper) inferBefore2av(m *Machine, s *vocab.Step) {
 }
 
 func (p *Stepper) implyOfFaulty(m *Machine, step vocab.Step) {
-	for a := range m.State.Config().Faulty.All() {
+	config := m.State.Config()
+	for a := range config.Faulty.Where(config.Members.Has).All() {
 		step.Acc, step.Faulty = a, true
 		p.imply(m, setup.InferFaulty, step)
 	}

@@ -26,6 +26,8 @@ type Setup struct {
 	PrunesDecided bool
 
 	suspects *Suspects
+	// good and faulty have every acceptor so far.
+	good, faulty vocab.Set
 }
 
 // Suspects are acceptors that count as faulty in place of any list.
@@ -99,7 +101,8 @@ func (s *Setup) Configure(h Header) (*vocab.Config, error) {
 		if err := checkQuorums(config); err != nil {
 			return nil, err
 		}
-		config.Faulty = config.Members.Where(func(a vocab.Acceptor) bool { return slices.Contains(s.suspects.Names, config.Name(a)) })
+		s.faulty = s.faulty.Union(config.Members.Where(func(a vocab.Acceptor) bool { return slices.Contains(s.suspects.Names, config.Name(a)) }))
+		config.Faulty = s.faulty
 		if checkQuorums(config) != nil {
 			s.suspects.TooMany = true
 		}
@@ -108,10 +111,17 @@ func (s *Setup) Configure(h Header) (*vocab.Config, error) {
 	if len(h.Faulty) > 0 && s.Spec != BPCon {
 		return nil, fmt.Errorf("only bpcon has faulty acceptors, and the spec is %s: add --spec bpcon, or list none", s.Spec)
 	}
-	var err error
-	if config.Faulty, err = s.subset(config, h.Faulty); err != nil {
+	listed, err := s.subset(config, h.Faulty)
+	if err != nil {
 		return nil, fmt.Errorf("faulty: %w", err)
 	}
+	// An acceptor is good or faulty for the whole run, or the mapping to pcon would
+	// have to add and drop what it has sent.
+	if turned := listed.Where(s.good.Has); !turned.Empty() {
+		return nil, fmt.Errorf("faulty: %s counted as good until here: list it as faulty from where it first is an acceptor", config.Names(turned))
+	}
+	s.faulty = s.faulty.Union(listed)
+	s.good, config.Faulty = s.good.Union(config.Members.Minus(s.faulty)), s.faulty
 	return config, checkQuorums(config)
 }
 
