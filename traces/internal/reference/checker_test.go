@@ -47,9 +47,9 @@ func TestCheckerAgreesWithManyAcceptors(t *testing.T) {
 	forEverySpec(t, func(t *rapid.T, s *sample) {
 		s.mutate(t)
 		tr := parse(s.text(t))
-		silent := simulate.Names(pick(s, 67, 131))[5:]
+		silent := simulate.Names(pick(s, 67, 131))[6:]
 		padded := func(c constants) simulate.Cluster {
-			cluster := simulate.Cluster{Acceptors: slices.Concat(silent, c.members), Faulty: c.faulty}
+			cluster := simulate.Cluster{Acceptors: slices.Concat(silent, c.members), Faulty: c.faultyMembers()}
 			switch s.Spec {
 			case simulate.BPCon:
 				cluster.Quorums, cluster.Weak = &simulate.Quorums{Sets: c.phase1}, &simulate.Quorums{Sets: c.weak}

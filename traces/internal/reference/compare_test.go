@@ -54,8 +54,7 @@ func (v verdict) compare(level report.Level) error {
 	for _, in := range v {
 		got, isReported := reported[in.slot]
 		want, fails := in.first[level.Spec]
-		isReported = isReported && in.specifies(level.Spec, got.Line)
-		if !fails || !in.specifies(level.Spec, want.line) {
+		if !fails {
 			if isReported {
 				return fmt.Errorf("slot %s: got %s at line %d, want no violation", in.slot, got.Rule, got.Line)
 			}

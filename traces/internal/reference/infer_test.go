@@ -25,7 +25,7 @@ func (in *instance) inferBefore(e event) {
 	if on("1c", "2a", "2av") {
 		send("1c", "", e.vote)
 	}
-	for _, f := range in.current.faulty {
+	for _, f := range in.current.faultyMembers() {
 		if on("faulty", "2av") {
 			in.happen(event{message: message{kind: "1b", acc: f, vote: vote{bal: e.bal}, last: noVote, m2av: []vote{e.vote}}})
 		}
@@ -56,7 +56,12 @@ func (in *instance) decidingVote(a string, val value) vote {
 	if !slices.Contains(s.members, a) || slices.Contains(chosenBy(s.phase2, s.msgs.ofKind("2b")).chosen, val) {
 		return noVote
 	}
-	return highest(where(s.msgs.ofKind("2a", "2b").votes(), func(v vote) bool {
+	// With a quorum of one, any ballot would do. Only those in which the value came up count.
+	cameUp := s.msgs.ofKind("2a", "2b")
+	if in.spec == "bpcon" {
+		cameUp = cameUp.with(in.sent.ofKind("2av")...)
+	}
+	return highest(where(cameUp.votes(), func(v vote) bool {
 		return v.val == val && s.msgs.with(message{kind: "2b", acc: a, vote: v}).sentByAll(s.phase2, "2b", v)
 	}))
 }

@@ -24,9 +24,6 @@ type instance struct {
 	deciders []string
 	line     int
 	first    map[string]finding
-	// unspecifiedFrom is the line of a reconfigure that came too late, or 0. What
-	// earlier proposals and votes amount to under the new quorums is left open.
-	unspecifiedFrom int
 	// observe, if set, sees the chain after each step.
 	observe func(*instance)
 }
@@ -168,12 +165,12 @@ func (in *instance) reconfigure(e event) {
 	if e.constants.same(in.current) {
 		return
 	}
-	if in.unspecifiedFrom == 0 && len(where(in.sent.ofKind("2av", "2b", "answer"), func(m message) bool { return in.uses(m.kind) })) > 0 {
-		in.unspecifiedFrom = in.line
-	}
 	next := in.welcome(in.chain[0].(machine).after(e), minus(e.constants.members, in.current.members))
 	in.current = e.constants
 	in.step(next, func(s, next state) []guard {
+		if s.level() == "consensus" {
+			return s.guards(next, e) // other quorums can make another set chosen
+		}
 		// New weak quorums, say, are a stutter at the levels that have none.
 		return []guard{{"config-before-proposal", s.configuration().same(next.configuration()) || !s.proposed()}}
 	})

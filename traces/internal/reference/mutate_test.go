@@ -9,6 +9,8 @@ import (
 	"github.com/paxtrace/paxtrace/traces/internal/simulate"
 )
 
+const faultyNewcomer = "a6"
+
 // mutations each damage a run at or near its event i. None writes through a pointer, since events share them.
 var mutations = map[string]func(s *sample, i int){
 	"drop": func(s *sample, i int) { s.events = slices.Delete(s.events, i, i+1) },
@@ -24,10 +26,15 @@ var mutations = map[string]func(s *sample, i int){
 	"other value":  (*sample).switchValue,
 	"reconfigure": func(s *sample, i int) {
 		c := s.cluster()
-		if s.oneIn(3) {
+		switch form := s.rng.IntN(6); {
+		case form < 2: // the first constants again, spelt differently
 			c = s.Cluster
-			c.Acceptors = slices.Clone(c.Acceptors)
+			c.Acceptors, c.Faulty = slices.Clone(c.Acceptors), nil
 			slices.Reverse(c.Acceptors)
+		case form == 2:
+			c = simulate.Cluster{Acceptors: minus(c.Acceptors, s.Faulty)}
+		case form == 3 && s.Faulty != nil:
+			c = simulate.Cluster{Acceptors: with(minus(c.Acceptors, s.Faulty), faultyNewcomer), Faulty: []string{faultyNewcomer}}
 		}
 		s.insert(i, simulate.Event{Type: "reconfigure", FromSlot: s.near(slotOf(s.events[i]) + 1), Cluster: c})
 	},
@@ -45,7 +52,8 @@ func (s *sample) mutate(t *rapid.T) {
 	known := s.Acceptors
 	s.events = where(s.events, func(e simulate.Event) bool {
 		known = slices.Concat(known, e.Acceptors)
-		return subset(e.From, known) && (e.Acc == "" || slices.Contains(known, e.Acc))
+		return subset(e.From, known) && (e.Acc == "" || slices.Contains(known, e.Acc)) &&
+			(e.Node != faultyNewcomer || slices.Contains(known, e.Node))
 	})
 }
 
@@ -61,7 +69,7 @@ func (s *sample) value() string { return pick(s, "x", "y", "z") }
 
 func (s *sample) acceptor() string {
 	if s.oneIn(5) {
-		return pick(s, simulate.Names(5)...)
+		return pick(s, simulate.Names(6)...)
 	}
 	return pick(s, s.Acceptors...)
 }

@@ -50,8 +50,8 @@ func concreteLevel(spec string) string {
 }
 
 type parser struct {
-	spec     string
-	everyone []string
+	spec             string
+	everyone, faulty []string
 	// The first pass only gathers used, from which the second gets ranks.
 	used  []gjson.Result
 	ranks map[string]ballot
@@ -62,9 +62,8 @@ func parse(text string) trace {
 	p := &parser{}
 	for raw := range strings.Lines(text) {
 		objects = append(objects, gjson.Parse(raw))
-		for _, a := range names(gjson.Get(raw, "acceptors")) {
-			p.everyone = with(p.everyone, a)
-		}
+		p.everyone = union(p.everyone, names(gjson.Get(raw, "acceptors")))
+		p.faulty = union(p.faulty, names(gjson.Get(raw, "faulty")))
 	}
 	p.spec = concreteLevel(objects[0].Get("spec").Str)
 	p.trace(objects)
@@ -124,7 +123,7 @@ func (p *parser) constants(j gjson.Result) constants {
 		})
 	}
 	return constants{
-		everyone: p.everyone, members: members, faulty: names(j.Get("faulty")),
+		everyone: p.everyone, members: members, faulty: p.faulty,
 		phase1: quorums(size, "phase1Quorums", "quorums"),
 		phase2: quorums(size, "phase2Quorums", "quorums"),
 		weak:   quorums(f+1, "weakQuorums"),

@@ -43,6 +43,8 @@ func minus[T comparable](set, other []T) []T {
 	return where(set, func(x T) bool { return !slices.Contains(other, x) })
 }
 
+func union[T comparable](a, b []T) []T { return slices.Concat(a, minus(b, a)) }
+
 func subset[T comparable](set, of []T) bool { return len(minus(set, of)) == 0 }
 
 func sameSet[T comparable](a, b []T) bool { return subset(a, b) && subset(b, a) }

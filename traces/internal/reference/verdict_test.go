@@ -76,8 +76,3 @@ func (t *trace) malformed() error {
 	}
 	return nil
 }
-
-// specifies reports whether the contract settles a level's verdict on a line in this slot.
-func (in *instance) specifies(level string, line int) bool {
-	return in.unspecifiedFrom == 0 || line < in.unspecifiedFrom || line == in.unspecifiedFrom && level != "consensus"
-}

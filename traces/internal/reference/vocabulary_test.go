@@ -95,8 +95,10 @@ func someQuorum(quorums [][]string, holds func(a string) bool) bool {
 // constants are a slot's CONSTANTS. Each kind of quorum is listed in full, supersets too.
 type constants struct {
 	// everyone is the domain of the variables: each acceptor of the trace, member here or not.
-	everyone        []string
-	members, faulty []string
+	everyone []string
+	// faulty is the same in every slot: an acceptor is good or faulty for the whole run.
+	faulty  []string
+	members []string
 	// phase1 and phase2 differ only under Flexible Paxos.
 	phase1, phase2, weak [][]string
 }
@@ -105,13 +107,14 @@ func (c constants) configuration() constants { return c }
 
 func (c constants) good() []string { return minus(c.everyone, c.faulty) }
 
+func (c constants) faultyMembers() []string { return minus(c.members, c.good()) }
+
 func (c constants) same(d constants) bool {
 	within := func(a, b [][]string) bool {
 		return forAll(a, func(q []string) bool { return exists(b, func(r []string) bool { return sameSet(q, r) }) })
 	}
 	same := func(a, b [][]string) bool { return within(a, b) && within(b, a) }
-	return sameSet(c.members, d.members) && sameSet(c.faulty, d.faulty) &&
-		same(c.phase1, d.phase1) && same(c.phase2, d.phase2) && same(c.weak, d.weak)
+	return sameSet(c.members, d.members) && same(c.phase1, d.phase1) && same(c.phase2, d.phase2) && same(c.weak, d.weak)
 }
 
 // event is one step in one slot: a message, or a knows, state, decide or reconfigure.
