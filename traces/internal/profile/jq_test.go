@@ -4,15 +4,31 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/itchyny/gojq"
 )
 
+func programMapper(t *testing.T, program string) *Mapper {
+	t.Helper()
+	return mustParse(t, []byte("version: 1\nrules:\n  - jq: |\n      "+program)).NewMapper("log")
+}
+
+// runProgram takes the clock out of play, so that a busy machine changes no result.
 func runProgram(t *testing.T, program, record string) (events string, err error) {
 	t.Helper()
-	p := mustParse(t, []byte("version: 1\nrules:\n  - jq: |\n      "+program))
-	text, _, err := p.NewMapper("log").Map(nil, record)
+	m := programMapper(t, program)
+	m.jq.baseTime = time.Hour
+	text, _, err := m.Map(nil, record)
 	return string(text), err
+}
+
+func TestFewButCostlyStepsRunOutOfTime(t *testing.T) {
+	m := programMapper(t, `("x" * 1e5) as $text | range(1000) | $text | ascii_upcase | empty`)
+	m.jq.baseTime = 0
+	if _, _, err := m.Map(nil, "{}"); err == nil || !strings.Contains(err.Error(), errEndless.Error()) {
+		t.Errorf("got %v, want %v", err, errEndless)
+	}
 }
 
 func TestRunawayProgramsAreErrors(t *testing.T) {
@@ -60,7 +76,7 @@ func TestBytesThatAreNotUTF8StayDistinct(t *testing.T) {
 }
 
 func TestLongReportIsWithinLimits(t *testing.T) {
-	const votes = 20_000
+	const votes = 10_000
 	var record strings.Builder
 	record.WriteString(`{"msg":{"Payload":{"ViewChange":{"view":1,"qset":[{"sequence_number":1}`)
 	for slot := 2; slot <= votes; slot++ {

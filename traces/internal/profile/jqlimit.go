@@ -10,7 +10,8 @@ import (
 const (
 	baseSteps    = 2_000_000
 	stepsPerByte = 200 // a long line may list many votes
-	maxDuration  = 5 * time.Second
+	baseTime     = 5 * time.Second
+	timePerByte  = 100 * time.Microsecond
 	maxOutputs   = 100_000
 	maxBytes     = 16 << 20 // of a value, and of a line's events
 	maxIndex     = 1 << 20
@@ -34,6 +35,7 @@ var (
 // The clock is read only in long runs, to catch few but costly steps.
 type budget struct {
 	steps, limit int
+	patience     time.Duration
 	started      time.Time
 	err          error
 }
@@ -49,7 +51,7 @@ func (b *budget) Done() <-chan struct{} {
 		if b.started.IsZero() {
 			b.started = time.Now()
 		}
-		if b.steps > b.limit || time.Since(b.started) > maxDuration {
+		if b.steps > b.limit || time.Since(b.started) > b.patience {
 			b.err = errEndless
 		}
 	}

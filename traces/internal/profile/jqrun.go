@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"strings"
+	"time"
 
 	"github.com/itchyny/gojq"
 )
@@ -15,6 +16,7 @@ const rememberKey = "remember"
 // jqState is what a Mapper keeps for the jq programs.
 type jqState struct {
 	recordBytes int
+	baseTime    time.Duration
 	budget      budget
 	memories    map[string]map[string]any // by node; nothing in it aliases a record
 	scratch     []byte
@@ -78,7 +80,10 @@ func (m *Mapper) run(code *gojq.Code, r *rule) (outputs []any, memory map[string
 			outputs, err = nil, fmt.Errorf("jq: %v", cause)
 		}
 	}()
-	m.jq.budget = budget{limit: baseSteps + stepsPerByte*m.jq.recordBytes}
+	m.jq.budget = budget{
+		limit:    baseSteps + stepsPerByte*m.jq.recordBytes,
+		patience: m.jq.baseTime + timePerByte*time.Duration(m.jq.recordBytes),
+	}
 	m.jq.outputs = m.jq.outputs[:0]
 	results := code.RunWithContext(&m.jq.budget, input, m.file, memory)
 	for output, more := results.Next(); more; output, more = results.Next() {

@@ -19,7 +19,7 @@ type Mapper struct {
 
 // NewMapper returns a Mapper for the log with that file name.
 func (p *Profile) NewMapper(file string) *Mapper {
-	return &Mapper{profile: p, file: stem(file), cells: make([]cell, p.cells)}
+	return &Mapper{profile: p, file: stem(file), cells: make([]cell, p.cells), jq: jqState{baseTime: baseTime}}
 }
 
 // stem drops a file's folder and its extension, and that of a compressor too.
