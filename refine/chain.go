@@ -84,8 +84,7 @@ func (l *link[M, C, N, A]) above() anyStage {
 }
 
 func (l *link[M, C, N, A]) step(change C, stopped *Levels) {
-	l.take(l.current, change, stopped)
-	if l.next == nil {
+	if !l.take(l.current, change, stopped) || l.next == nil {
 		return
 	}
 	if lifted, ok := l.mapping(l.current, change, l.mapped); ok {

@@ -56,7 +56,7 @@ func Check[M, C any](chain Chain[M, C], name string, steps iter.Seq[Step[C]], al
 	for i := range trace.Levels {
 		level := &trace.Levels[i]
 		findings[i].Judge(level, report.DefaultLimit)
-		if level.Verdict == report.Fail || trace.Verdict == report.Error && level.Stutters < monitor.steps {
+		if level.Verdict == report.Fail || trace.Verdict == report.Error && level.Stutters < trace.Input.Events {
 			trace.Verdict = level.Verdict
 		}
 	}

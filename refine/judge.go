@@ -20,35 +20,43 @@ func newJudge[M, C any](spec *Spec[M, C], m *Monitor, depth int) *judge[M, C] {
 	return &judge[M, C]{spec, m, &m.counts[depth], depth}
 }
 
-// take judges a change and makes it.
-func (j *judge[M, C]) take(state M, change C, stopped *Levels) {
+// take judges a change and makes it. It reports whether the next level is to follow.
+func (j *judge[M, C]) take(state M, change C, stopped *Levels) bool {
 	name := j.spec.Action(state, change)
 	if name == Stutter {
-		return
+		return true
 	}
 	var broken *Guard[M, C]
 	var waived bool
-	if mode := j.monitor.Mode; mode != Replay {
+	mode := j.monitor.Mode
+	if mode != Replay {
 		guards := j.guardsOf(name, state, change)
 		if !stopped.Has(j.depth) || mode == Try && j.spec.Waives {
 			broken, waived = j.firstBroken(guards, state, change)
 		}
 	}
-	if broken == nil && j.monitor.Watch == nil {
+	switch {
+	case mode == Dry:
+		if broken != nil {
+			j.monitor.Found(&Finding{Level: j.depth, Action: name, Rule: broken.Rule, Waived: waived})
+		}
+	case broken == nil && j.monitor.Watch == nil:
 		j.spec.Apply(state, change)
-		return
+	default:
+		if broken != nil && !waived {
+			*stopped |= 1 << j.depth
+		}
+		j.applyAndTell(state, change, name, broken, waived)
 	}
-	if broken != nil && !waived {
-		*stopped |= 1 << j.depth
-	}
-	j.applyAndTell(state, change, name, broken, waived)
+	return mode != Dry
 }
 
 // guardsOf finds an action, and counts it.
 func (j *judge[M, C]) guardsOf(name string, state M, change C) []Guard[M, C] {
 	for i := range j.spec.Actions {
 		action := &j.spec.Actions[i]
-		if action.Name != name {
+		// The last byte tells most names apart, and spares comparing them whole.
+		if size := len(name); len(action.Name) != size || action.Name[size-1] != name[size-1] || action.Name != name {
 			continue
 		}
 		if j.monitor.Mode == Count {

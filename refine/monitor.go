@@ -14,6 +14,7 @@ const (
 	Count  Mode = iota // judge it and count it
 	Judge              // judge it only
 	Try                // judge it, and at levels that Waive even if they have stopped
+	Dry                // judge it at the first level where it is no stutter, and change nothing
 	Replay             // nothing: it has been judged before
 )
 
@@ -28,8 +29,9 @@ type Monitor struct {
 	Watch func(level int, effect report.Effect)
 
 	levels []level
+	// counts are parts of all, which starts with the number of steps.
 	counts []counts
-	steps  int
+	all    []int
 }
 
 type counts struct {
@@ -42,7 +44,7 @@ type Finding struct {
 	Level        int
 	Action, Rule string
 	Waived       bool
-	// Explain works out why, which takes time.
+	// Explain works out why, which takes time. It is nil in mode Dry.
 	Explain func() Why
 	// Diff, if Found sets it, is given the diff of the state once the change is made.
 	Diff func([]string)
@@ -52,15 +54,28 @@ func (m *Monitor) attach(levels []level) {
 	if m.levels != nil {
 		return
 	}
-	m.levels = levels
+	size := 1
 	for _, l := range levels {
-		c := counts{actions: make([]int, len(l.actions))}
+		size += len(l.actions) + len(slices.Concat(l.cases...))
+	}
+	m.levels, m.all = levels, make([]int, size)
+	rest := m.all[1:]
+	part := func(size int) (part []int) {
+		part, rest = rest[:size], rest[size:]
+		return part
+	}
+	for _, l := range levels {
+		c := counts{actions: part(len(l.actions))}
 		for _, cases := range l.cases {
-			c.cases = append(c.cases, make([]int, len(cases)))
+			c.cases = append(c.cases, part(len(cases)))
 		}
 		m.counts = append(m.counts, c)
 	}
 }
+
+// Counts returns every counter, in a fixed order. A caller that spares itself steps
+// which it has seen before may add what they would have.
+func (m *Monitor) Counts() []int { return m.all }
 
 // Levels returns each level with its counts, and as if it had passed.
 func (m *Monitor) Levels() []report.Level {
@@ -68,7 +83,7 @@ func (m *Monitor) Levels() []report.Level {
 	for i, l := range m.levels {
 		counted := report.Level{
 			Spec: l.name, Verdict: report.Pass, Counts: true, Meaning: l.holds,
-			Violations: []report.Violation{}, Steps: map[string]int{}, Stutters: m.steps,
+			Violations: []report.Violation{}, Steps: map[string]int{}, Stutters: m.all[0],
 		}
 		for j, action := range l.actions {
 			counted.Steps[action] = m.counts[i].actions[j]

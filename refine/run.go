@@ -30,7 +30,7 @@ func (c Chain[M, C]) Start(m *Monitor) Run[M, C] {
 // Step takes one change through every level.
 func (r *Run[M, C]) Step(change C) {
 	if r.monitor.Mode == Count {
-		r.monitor.steps++
+		r.monitor.all[0]++
 	}
 	r.bottom.step(change, &r.Stopped)
 }

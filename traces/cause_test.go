@@ -58,9 +58,10 @@ func TestShrinkRewritesAChainOfPromises(t *testing.T) {
 	text := header
 	for b := 1; b <= ballots; b++ {
 		mbal, value := b-1, "x"
-		if b == 1 {
+		switch b {
+		case 1:
 			mbal = -1
-		} else if b == ballots {
+		case ballots:
 			value = "y"
 		}
 		text += fmt.Sprintf(`{"type":"1a","bal":%[1]d}

@@ -91,6 +91,8 @@ func TestAcceptorIsGoodOrFaultyForTheWholeRun(t *testing.T) {
 	const start = `{"paxtrace":1,"spec":"bpcon","acceptors":[1,2,3,4],"faulty":[4]}{"type":"1a","bal":1}` + "\n"
 	const change = `{"type":"reconfigure","fromSlot":0,"acceptors":`
 	expectRefusal(t, "turns faulty", checkText(t, start+change+`[1,2,3,5],"faulty":[3]}`, traces.Options{}), 2, "counted as good")
+	expect(t, "newcomer in an old slot", checkText(t, start+`{"type":"reconfigure","fromSlot":3,"acceptors":[1,2,3,5],"faulty":[5]}
+		{"type":"2b","acc":5,"bal":1,"val":1}`, traces.Options{}), "pass")
 	for _, acceptors := range []string{`[1,2,4,5]}`, `[1,2,3,5],"faulty":[5]}`} {
 		expect(t, acceptors, checkText(t, start+change+acceptors+`{"type":"2b","acc":4,"bal":1,"val":1}`, traces.Options{}), "pass")
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/json"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -23,7 +24,7 @@ import (
 func gzipped(text string) string {
 	var packed bytes.Buffer
 	w := gzip.NewWriter(&packed)
-	io.WriteString(w, text)
+	fmt.Fprint(w, text)
 	w.Close()
 	return packed.String()
 }
@@ -51,7 +52,9 @@ func asArray(text string) string {
 func indented(text string) string {
 	var pretty bytes.Buffer
 	for line := range strings.Lines(text) {
-		json.Indent(&pretty, []byte(line), "", "  ")
+		if err := json.Indent(&pretty, []byte(line), "", "  "); err != nil {
+			panic(err)
+		}
 	}
 	return pretty.String()
 }

@@ -141,7 +141,7 @@ func TestLiveInput(t *testing.T) {
 	open := func(text string) io.Reader {
 		r, w := io.Pipe()
 		t.Cleanup(func() { w.Close() })
-		go io.WriteString(w, text)
+		go fmt.Fprint(w, text)
 		return r
 	}
 	got := traces.Check(t.Context(), "run", open(bug), traces.Options{FailFast: true, Against: []string{"voting"}})

@@ -15,7 +15,7 @@ import (
 // State is votes and maxBal.
 type State struct {
 	tally.Tally
-	// open has a vote of each ballot that is not yet known to be dead.
+	// open has a vote of each ballot that is not yet known to be dead, up to a chosen one.
 	open index.Votes
 }
 
@@ -32,7 +32,10 @@ func Spec(config *vocab.Config) refine.Spec[*State, *vocab.Step] {
 
 func (s *State) apply(step *vocab.Step) {
 	if step.Kind == vocab.Msg2b && !tally.Used(&s.Tally, step.Bal) {
-		s.open.Set(step.Vote())
+		// A chosen ballot never dies, so none above it will be looked at.
+		if lowest := s.open.Lowest(); lowest.Bal.None() || step.Bal.Less(lowest.Bal) || !s.Config().Phase2.Within(s.Voters(lowest)) {
+			s.open.Set(step.Vote())
+		}
 	}
 	tally.Apply(&s.Tally, step)
 }
@@ -48,7 +51,7 @@ func (s *State) safeAt(step *vocab.Step) bool {
 	if !s.Config().Phase1.Within(tally.Reached(&s.Tally, step.Bal)) {
 		return false
 	}
-	return step.Val == tally.Highest(&s.Tally).Val || s.liveBelow(step.Bal).Bal.None()
+	return s.liveBelow(step.Bal).Bal.None() || step.Val == tally.Highest(&s.Tally).Val
 }
 
 // liveBelow returns a vote below b that is chosen or may yet be, or none.

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"os"
-	"runtime/debug"
 	"slices"
 	"time"
 
@@ -39,7 +38,7 @@ paxtrace simulate --spec bpcon --bug known-safe | paxtrace check -`,
 }
 
 func check(ctx context.Context, paths []string, o traces.Options) report.Report {
-	collectLessOften()
+	paceCollector()
 	live := slices.ContainsFunc(paths, isLive)
 	status := watch(&o, live)
 	whole := traces.CheckFiles(ctx, paths, o)
@@ -73,18 +72,6 @@ func isLive(path string) bool {
 		info, err = os.Stdin.Stat()
 	}
 	return err == nil && !info.Mode().IsRegular() && !info.IsDir()
-}
-
-// headroom is never written to, so it takes no real memory.
-var headroom []byte
-
-// collectLessOften keeps the collector from running all the time while the heap
-// is small, which it mostly stays.
-func collectLessOften() {
-	if os.Getenv("GOGC") == "" {
-		headroom = make([]byte, 16<<20)
-		debug.SetGCPercent(60)
-	}
 }
 
 var reportCommand = command{

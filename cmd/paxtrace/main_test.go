@@ -40,8 +40,10 @@ func exitStatus(err error) int {
 
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
-		Dir:   "testdata",
-		Setup: func(env *testscript.Env) error { return os.CopyFS(env.WorkDir, os.DirFS(repository+"/testdata/examples")) },
+		Dir: "testdata",
+		Setup: func(env *testscript.Env) error {
+			return os.CopyFS(env.WorkDir, os.DirFS(repository+"/testdata/examples"))
+		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			// "exits N ARGS" runs paxtrace, which must exit with that status.
 			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
@@ -86,7 +88,9 @@ func TestLiveViolationIsShownAtOnce(t *testing.T) {
 	if line, err := stderr.ReadString('\n'); err != nil || !strings.Contains(line, "value-safe") {
 		t.Fatalf("got %q, %v", line, err)
 	}
-	check.Process.Signal(os.Interrupt) //nolint:errcheck // Wait tells if it failed
+	if err := check.Process.Signal(os.Interrupt); err != nil {
+		t.Fatal(err)
+	}
 	if _, err := io.Copy(io.Discard, stderr); err != nil || exitStatus(check.Wait()) != exitFail || !strings.Contains(stdout.String(), "partial") {
 		t.Errorf("got %v\n%s", check.ProcessState, stdout)
 	}

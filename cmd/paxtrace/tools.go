@@ -66,7 +66,7 @@ paxtrace shrink --against consensus run.jsonl | paxtrace check -`,
 		defineCheck(flags, &o)
 		out.define(flags)
 		return func(ctx context.Context, paths []string) (int, error) {
-			collectLessOften()
+			paceCollector()
 			return out.write(ctx, paths, func(w io.Writer) error { return traces.Shrink(ctx, w, paths, o) })
 		}
 	},
@@ -103,7 +103,7 @@ func describeInput(in report.Input, warnings []report.Problem) string {
 		}
 		fmt.Fprintf(&text, "%8d  matched no rule\n", in.Profile.Unmatched)
 		for _, line := range in.Profile.Sample {
-			fmt.Fprintf(&text, "%10s%s\n", "", report.Printable(line.Place.String()+": "+line.Text))
+			fmt.Fprintf(&text, "%10s%s\n", "", report.Printable(line.String()+": "+line.Text))
 		}
 	}
 	if in.Skipped > 0 {

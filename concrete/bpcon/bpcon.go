@@ -15,7 +15,8 @@ import (
 // State is bmsgs, and each good acceptor's maxBal, maxVBal, maxVVal, 2avSent and knowsSent.
 type State struct {
 	ledger.Ledger
-	// promises stand apart from ballots so that the slots of a view share them.
+	// promises has the 1b messages in the ledger's place. They stand apart from ballots
+	// so that the slots of a view share them.
 	promises index.ByBallot[promises]
 	ballots  index.ByBallot[ballot]
 	sent2av  index.ByAcceptor[sent2av]
@@ -82,6 +83,14 @@ func Spec(config *vocab.Config) refine.Spec[*State, *vocab.Step] {
 	}
 }
 
+// Promised returns those who have sent a 1b for b.
+func (s *State) Promised(b vocab.Ballot) vocab.Set {
+	if sent := s.promises.Get(b); sent != nil {
+		return sent.senders
+	}
+	return vocab.Set{}
+}
+
 // Vouchers returns those who have sent the 2av.
 func (s *State) Vouchers(v vocab.Vote) vocab.Set {
 	if b := s.ballots.Get(v.Bal); b != nil {
@@ -140,7 +149,10 @@ func (s *State) apply(step *vocab.Step) {
 		s.learn(step)
 		return
 	case vocab.Msg1b:
-		s.promises.Put(step.Bal).add(step)
+		if s.promises.Put(step.Bal).add(step); !step.Faulty {
+			ledger.Take(&s.Ledger, step)
+		}
+		return
 	case vocab.Msg2av:
 		vouchers := s.ballots.Put(step.Bal).vouchers.Put(step.Val)
 		*vouchers = vouchers.With(step.Acc)
@@ -165,9 +177,9 @@ func (s *State) fork() *State {
 func (s *State) print() report.State {
 	config, state := s.Config(), ledger.AddMessages(ledger.Print(&s.Ledger), &s.Ledger, bmsgs, s.Sent)
 	state["2avSent"], state["knowsSent"] = nil, nil
-	for _, sent := range s.promises.All() {
-		for promise := range sent.withM2av() {
-			state["bmsgs"] = append(state["bmsgs"], config.Message(promise))
+	for b, sent := range s.promises.All() {
+		for _, promise := range sent.all(b) {
+			state["bmsgs"] = append(state["bmsgs"], config.Message(&promise))
 		}
 	}
 	for b, record := range s.ballots.All() {

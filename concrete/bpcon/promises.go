@@ -2,7 +2,6 @@ package bpcon
 
 import (
 	"hash/maphash"
-	"iter"
 	"slices"
 
 	"github.com/paxtrace/paxtrace/refine/index"
@@ -11,8 +10,8 @@ import (
 
 // promises holds the 1b messages of one ballot.
 type promises struct {
-	// blank sent a promise that reports nothing, as most do.
-	blank vocab.Set
+	// Of the senders, blank sent a promise that reports nothing, as most do.
+	senders, blank vocab.Set
 	// bySender has every other promise, in the order sent.
 	bySender index.Table[vocab.Acceptor, []vocab.Step]
 	// alike finds a repeat, however many promises a faulty acceptor sends.
@@ -38,7 +37,7 @@ func outlineOf(promise *vocab.Step) outline {
 func isBlank(promise *vocab.Step) bool { return promise.MBal.None() && len(promise.M2av()) == 0 }
 
 func (p promises) Clone() promises {
-	clone := promises{p.blank, p.bySender.Clone(), p.alike.Clone()}
+	clone := promises{p.senders, p.blank, p.bySender.Clone(), p.alike.Clone()}
 	for _, sent := range clone.bySender.All() {
 		*sent = slices.Clip(*sent)
 	}
@@ -56,7 +55,7 @@ func (p *promises) has(promise *vocab.Step) bool {
 }
 
 func (p *promises) add(promise *vocab.Step) {
-	if isBlank(promise) {
+	if p.senders = p.senders.With(promise.Acc); isBlank(promise) {
 		p.blank = p.blank.With(promise.Acc)
 		return
 	}
@@ -66,15 +65,13 @@ func (p *promises) add(promise *vocab.Step) {
 	*alike = append(*alike, promise.M2av())
 }
 
-// withM2av yields the promises that report a 2av.
-func (p *promises) withM2av() iter.Seq[*vocab.Step] {
-	return func(yield func(*vocab.Step) bool) {
-		for _, sent := range p.bySender.All() {
-			for i := range *sent {
-				if promise := &(*sent)[i]; len(promise.M2av()) > 0 && !yield(promise) {
-					return
-				}
-			}
-		}
+// all lists the promises, which are for ballot b.
+func (p *promises) all(b vocab.Ballot) (all []vocab.Step) {
+	for a := range p.blank.All() {
+		all = append(all, vocab.Step{Kind: vocab.Msg1b, Acc: a, Bal: b})
 	}
+	for _, sent := range p.bySender.All() {
+		all = append(all, *sent...)
+	}
+	return all
 }

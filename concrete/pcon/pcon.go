@@ -15,8 +15,10 @@ import (
 // State is maxBal, maxVBal, maxVVal and msgs.
 type State struct {
 	ledger.Ledger
-	// lastAnnounced has the highest ballot in which each value has a 1c.
+	// lastAnnounced has the highest ballot in which each value has a 1c, of those
+	// sent since the state was forked from origin.
 	lastAnnounced index.Table[vocab.Value, vocab.Ballot]
+	origin        *State
 }
 
 type (
@@ -45,7 +47,7 @@ func Spec(config *vocab.Config) refine.Spec[*State, *vocab.Step] {
 		Apply: (*State).apply,
 		State: (*State).print,
 		View:  func(s *State, step *vocab.Step) report.State { return ledger.View(&s.Ledger, step, msgs, s.Sent) },
-		Fork:  func(s *State) *State { return &State{ledger.Fork(&s.Ledger), s.lastAnnounced.Clone()} },
+		Fork:  (*State).fork,
 	}
 }
 
@@ -72,6 +74,14 @@ func (s *State) apply(step *vocab.Step) {
 	}
 }
 
+func (s *State) fork() *State {
+	forked := &State{Ledger: ledger.Fork(&s.Ledger), origin: s.origin}
+	if s.lastAnnounced.Len() > 0 {
+		forked.origin = s
+	}
+	return forked
+}
+
 func (s *State) print() report.State {
 	return ledger.AddMessages(ledger.Print(&s.Ledger), &s.Ledger, msgs, s.Sent)
 }
@@ -83,7 +93,7 @@ var valueSafe = guard{
 		config, proposal := s.Config(), ledger.AsProposal(step)
 		proposal.Val = s.unsafeValue(step)
 		var highest vocab.Vote
-		for reported := range ledger.Reports(&s.Ledger, step.Bal) {
+		for reported := range ledger.Reports(&s.Ledger, step.Bal).All() {
 			if highest.Bal.Less(reported.Bal) || highest.Bal == reported.Bal && highest.Val == proposal.Val {
 				highest = reported
 			}
@@ -119,9 +129,12 @@ func (s *State) unsafeValue(step *vocab.Step) vocab.Value {
 // showsSafeAt is ShowsSafeAt(Q, b, v) for some quorum Q. A promise that suits one
 // 1c for v suits any later one, so the latest is the only one to try.
 func (s *State) showsSafeAt(vote vocab.Vote) bool {
-	announced := vocab.Vote{Bal: s.lastAnnounced.At(vote.Val), Val: vote.Val}
+	announced := vocab.Vote{Val: vote.Val}
+	for state := s; state != nil; state = state.origin {
+		announced.Bal = announced.Bal.Max(state.lastAnnounced.At(vote.Val))
+	}
 	var suited, unsuited vocab.Set
-	for reported, senders := range ledger.Reports(&s.Ledger, vote.Bal) {
+	for reported, senders := range ledger.Reports(&s.Ledger, vote.Bal).All() {
 		if reported.Bal.None() || reported.Bal.Less(announced.Bal) || reported == announced {
 			suited = suited.Union(*senders)
 		} else {

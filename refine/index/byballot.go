@@ -2,6 +2,7 @@ package index
 
 import (
 	"iter"
+	"maps"
 	"slices"
 
 	"github.com/paxtrace/paxtrace/refine/vocab"
@@ -26,9 +27,13 @@ type entry[R any] struct {
 // lower keeps ballots that came in order in a sorted slice, which needs no
 // hashing, and the rest in a map, which needs no shifting.
 type lower[R any] struct {
+	// packed has the oldest of those that came in order. A record there that changes becomes a stray.
+	packed []block
 	rising []*entry[R]
 	strays map[vocab.Ballot]*entry[R]
 }
+
+const blockSize = 64
 
 // Get returns the ballot's record for reading, or nil.
 func (m *ByBallot[R]) Get(b vocab.Ballot) *R {
@@ -36,7 +41,7 @@ func (m *ByBallot[R]) Get(b vocab.Ballot) *R {
 		return &top.record
 	}
 	for layer := m; layer != nil; layer = layer.base {
-		if found := layer.own(b); found != nil {
+		if found := layer.find(b); found != nil {
 			return &found.record
 		}
 	}
@@ -54,6 +59,22 @@ func (m *ByBallot[R]) Put(b vocab.Ballot) *R {
 	}
 	m.insert(added)
 	return &added.record
+}
+
+// find is own, or a copy of a packed entry.
+func (m *ByBallot[R]) find(b vocab.Ballot) *entry[R] {
+	if found := m.own(b); found != nil || m.lower == nil || b.None() {
+		return found
+	}
+	packed := m.lower.packed
+	if len(packed) == 0 || packed[len(packed)-1].last.Less(b) {
+		return nil
+	}
+	i, _ := slices.BinarySearchFunc(packed, b, func(bl block, b vocab.Ballot) int { return bl.last.Compare(b) })
+	if found := unpack[R](nil, &packed[i], b); found != nil {
+		return found[0]
+	}
+	return nil
 }
 
 func (m *ByBallot[R]) own(b vocab.Ballot) *entry[R] {
@@ -81,6 +102,10 @@ func (m *ByBallot[R]) insert(added *entry[R]) {
 	if m.highest.ballot.Less(added.ballot) {
 		m.lower.rising = append(m.lower.rising, m.highest)
 		m.highest = added
+		if _, packable := any(&added.record).(Packable); packable && len(m.lower.rising) >= 2*blockSize {
+			m.lower.packed = append(m.lower.packed, pack(m.lower.rising[:blockSize]))
+			m.lower.rising = slices.Delete(m.lower.rising, 0, blockSize)
+		}
 		return
 	}
 	if m.lower.strays == nil {
@@ -96,21 +121,22 @@ func (m *ByBallot[R]) size() int {
 	case m.lower == nil:
 		return 1
 	}
-	return 1 + len(m.lower.rising) + len(m.lower.strays)
+	return 1 + blockSize*len(m.lower.packed) + len(m.lower.rising) + len(m.lower.strays)
 }
 
 func (m *ByBallot[R]) entries() []*entry[R] {
 	if m.highest == nil {
 		return nil
 	}
-	all := []*entry[R]{m.highest}
+	all := make([]*entry[R], 0, m.size())
 	if m.lower != nil {
-		all = append(all, m.lower.rising...)
-		for _, stray := range m.lower.strays {
-			all = append(all, stray)
+		for i := range m.lower.packed {
+			all = unpack(all, &m.lower.packed[i], vocab.Ballot{})
 		}
+		all = slices.DeleteFunc(all, func(e *entry[R]) bool { return m.lower.strays[e.ballot] != nil })
+		all = slices.AppendSeq(append(all, m.lower.rising...), maps.Values(m.lower.strays))
 	}
-	return all
+	return append(all, m.highest)
 }
 
 // Fork returns a copy. The origin must not change while the copy is in use.
@@ -119,13 +145,19 @@ func (m *ByBallot[R]) Fork() ByBallot[R] {
 		return ByBallot[R]{base: m.base}
 	}
 	// Layers of like size merge, which keeps their number logarithmic.
-	for m.base != nil && m.base.size() <= m.size() {
-		for _, shared := range m.base.entries() {
-			m.Put(shared.ballot)
-		}
-		m.base = m.base.base
+	for m.base != nil && m.base.base != nil && m.base.base.size() <= m.base.size() {
+		m.base = m.base.mergedWithBase()
 	}
 	return ByBallot[R]{base: m}
+}
+
+// mergedWithBase returns one layer for two that never change again, so it can share their records.
+func (m *ByBallot[R]) mergedWithBase() *ByBallot[R] {
+	hidden := func(e *entry[R]) bool { return m.find(e.ballot) != nil }
+	all := slices.Concat(slices.DeleteFunc(m.base.entries(), hidden), m.entries())
+	slices.SortFunc(all, func(e, f *entry[R]) int { return e.ballot.Compare(f.ballot) })
+	last := len(all) - 1
+	return &ByBallot[R]{all[last], &lower[R]{rising: all[:last]}, m.base.base}
 }
 
 // All yields every record for reading, in no fixed order.
@@ -133,7 +165,11 @@ func (m *ByBallot[R]) All() iter.Seq2[vocab.Ballot, *R] {
 	return func(yield func(vocab.Ballot, *R) bool) {
 		for layer := m; layer != nil; layer = layer.base {
 			for _, e := range layer.entries() {
-				if current := layer == m || m.Get(e.ballot) == &e.record; current && !yield(e.ballot, &e.record) {
+				newest := m
+				for newest != layer && newest.find(e.ballot) == nil {
+					newest = newest.base
+				}
+				if newest == layer && !yield(e.ballot, &e.record) {
 					return
 				}
 			}

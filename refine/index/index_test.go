@@ -8,29 +8,37 @@ import (
 	"github.com/paxtrace/paxtrace/refine/vocab"
 )
 
-type count struct{ Table[int, int] }
+type count struct{ Table[int32, int32] }
 
 func (c count) Clone() count { return count{c.Table.Clone()} }
+
+func (c *count) Pack(p *Pack) {
+	PackTable(p, &c.Table, func(p *Pack, key, n *int32) {
+		p.Count(key)
+		p.Count(n)
+	})
+}
 
 func TestForksOfByBallotLeaveEachOtherAlone(t *testing.T) {
 	type cell struct {
 		ballot vocab.Ballot
-		key    int
+		key    int32
 	}
 	random := rand.New(rand.NewPCG(3, 4))
-	tables, models := []*ByBallot[count]{{}}, []map[cell]int{{}}
-	for range 300 {
+	tables, models := []*ByBallot[count]{{}}, []map[cell]int32{{}}
+	for round := range 100 {
 		from := max(0, len(tables)-1-random.IntN(3))
 		table, model := new(tables[from].Fork()), maps.Clone(models[from])
-		for range random.IntN(20) {
-			at := cell{vocab.Integer(random.Uint64N(30)), random.IntN(15)}
+		// Some forks have enough rising ballots for the older ones to be packed.
+		for i := range random.Uint64N([]uint64{20, 20, 20, 900}[round%4]) {
+			at := cell{vocab.Integer([]uint64{i, i, random.Uint64N(i + 30)}[i%3]), random.Int32N(15)}
 			*table.Put(at.ballot).Put(at.key)++
 			model[at]++
 		}
 		tables, models = append(tables, table), append(models, model)
 	}
 	for i, table := range tables {
-		got := map[cell]int{}
+		got := map[cell]int32{}
 		for b, record := range table.All() {
 			for key, n := range record.All() {
 				if got[cell{b, key}] += *n; table.Get(b).At(key) != *n {
@@ -70,4 +78,40 @@ func TestVotesAgreeWithAScan(t *testing.T) {
 			t.Fatal("a fork changed with its origin")
 		}
 	}
+}
+
+func TestPackKeepsEveryField(t *testing.T) {
+	var table ByBallot[everything]
+	values := []vocab.Value{{}, vocab.NewValue("1"), vocab.NewValue("2")}
+	ballot := func(i int) vocab.Ballot { return vocab.Array(uint64(i)<<54, 0, string(rune(i%3)), "") }
+	record := func(i int) everything {
+		return everything{[]vocab.Ballot{{}, ballot(i / 2), ballot(i + 9)}[i%3], values[i%3], vocab.Set{}.With(vocab.Acceptor(i % 60)).With(2), i%2 == 0}
+	}
+	for i := range 500 {
+		*table.Put(ballot(i)) = record(i)
+	}
+	for i := range 500 {
+		if got := table.Get(ballot(i)); *got != record(i) || table.Get(ballot(i).WithRank(ballot(i).Rank()+1)) != nil {
+			t.Fatalf("record %d is %+v", i, got)
+		}
+	}
+	if len(table.lower.packed) == 0 {
+		t.Error("nothing was packed")
+	}
+}
+
+type everything struct {
+	ballot vocab.Ballot
+	value  vocab.Value
+	set    vocab.Set
+	flag   bool
+}
+
+func (e everything) Clone() everything { return e }
+
+func (e *everything) Pack(p *Pack) {
+	p.Ballot(&e.ballot)
+	p.Value(&e.value)
+	p.Set(&e.set)
+	p.Bool(&e.flag)
 }

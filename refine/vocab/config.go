@@ -16,7 +16,6 @@ type Roster [MaxAcceptors]string
 // Config is the constants of a slot. It does not change once it is in use.
 type Config struct {
 	Roster *Roster
-	// Faulty also has the faulty acceptors that are members no more.
 	Members, Faulty Set
 	// Phase1 and Phase2 differ only in Flexible Paxos. Weak serves bpcon.
 	Phase1, Phase2, Weak Quorums
@@ -40,7 +39,7 @@ func (c *Config) Good() *Config {
 
 // Equal reports whether both give the same acceptors and quorums.
 func (c *Config) Equal(d *Config) bool {
-	return c.Members.Minus(c.Faulty).Equal(d.Members.Minus(d.Faulty)) && c.Phase1.equal(&d.Phase1) && c.Phase2.equal(&d.Phase2) && c.Weak.equal(&d.Weak)
+	return c.Faulty.Equal(d.Faulty) && c.Phase1.equal(&d.Phase1) && c.Phase2.equal(&d.Phase2) && c.Weak.equal(&d.Weak)
 }
 
 // Name gives an acceptor's name.

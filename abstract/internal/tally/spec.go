@@ -38,7 +38,7 @@ func Spec[M any](of func(M) *Tally, eager bool, safeAt refine.Guard[M, *vocab.St
 	}
 	setsMaxBal := guard{
 		Rule:    refine.OneAction,
-		Holds:   func(m M, s *vocab.Step) bool { return eager || s.After() == nil || s.After().MaxBal == s.Bal },
+		Holds:   func(_ M, s *vocab.Step) bool { return eager || s.After() == nil || s.After().MaxBal == s.Bal },
 		Explain: func(m M, s *vocab.Step) refine.Why { return of(m).explainMaxBal(s) },
 	}
 

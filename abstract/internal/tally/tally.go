@@ -26,6 +26,14 @@ type ballot struct {
 
 func (b ballot) Clone() ballot { return ballot{b.voters.Clone()} }
 
+// Pack implements index.Packable.
+func (b *ballot) Pack(p *index.Pack) {
+	index.PackTable(p, &b.voters, func(p *index.Pack, v *vocab.Value, voters *vocab.Set) {
+		p.Value(v)
+		p.Set(voters)
+	})
+}
+
 // New returns the initial state.
 func New(config *vocab.Config) Tally { return Tally{config: config} }
 

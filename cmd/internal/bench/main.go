@@ -104,7 +104,7 @@ func (b bench) measure(s shape, events int, commands func(files []string) [][]st
 			output, err := process.CombinedOutput()
 			seconds := time.Since(start).Seconds()
 			if status := process.ProcessState.ExitCode(); i == 0 && status != s.status || i > 0 && status != 0 {
-				log.Fatalf("%s: exit status %d (%v)\n%s", s.name, status, err, output)
+				must(fmt.Errorf("%s: exit status %d (%w)\n%s", s.name, status, err, output))
 			}
 			if costs[i].peak = max(costs[i].peak, peakMemory(process.ProcessState)); costs[i].seconds == 0 || seconds < costs[i].seconds {
 				costs[i].seconds = seconds

@@ -161,7 +161,7 @@ func (r Rules[M]) UsualEffect() refine.Guard[M, *vocab.Step] {
 // State returns the action of a state event that differs from the true state.
 func (r Rules[M]) State() refine.Action[M, *vocab.Step] {
 	return refine.Action[M, *vocab.Step]{Name: "state", Guards: []refine.Guard[M, *vocab.Step]{r.guard("state-kept",
-		func(l *Ledger, s *vocab.Step) bool { return Stutters(l, s) },
+		Stutters,
 		func(l *Ledger, s *vocab.Step) refine.Why {
 			vars := l.Vars(s.Acc)
 			why := refine.Why{Message: fmt.Sprintf("%s is seen at %v, but its messages left it at %v.", l.config.Who(s.Acc), vars.Usual(s), vars)}
@@ -188,7 +188,7 @@ func (r Rules[M]) ReportedVote() refine.Case[M, *vocab.Step] {
 // CarriedValue is the case of a proposal of a value that a promise reported.
 func (r Rules[M]) CarriedValue() refine.Case[M, *vocab.Step] {
 	return refine.Case[M, *vocab.Step]{Name: "carried-value", Is: func(m M, s *vocab.Step) bool {
-		for reported := range Reports(r.Of(m), s.Bal) {
+		for reported := range Reports(r.Of(m), s.Bal).All() {
 			if reported.Val == s.Val && reported.Bal.Less(s.Bal) {
 				return true
 			}

@@ -39,6 +39,24 @@ func (b ballot) Clone() ballot {
 	return b
 }
 
+// Pack implements index.Packable.
+func (b *ballot) Pack(p *index.Pack) {
+	index.PackTable(p, &b.promises, func(p *index.Pack, reported *vocab.Vote, senders *vocab.Set) {
+		p.Ballot(&reported.Bal)
+		p.Value(&reported.Val)
+		p.Set(senders)
+	})
+	index.PackTable(p, &b.values, func(p *index.Pack, v *vocab.Value, s *standing) {
+		p.Value(v)
+		p.Set(&s.voters)
+		p.Bool(&s.announced)
+		p.Bool(&s.proposed)
+	})
+	p.Value(&b.proposal)
+	p.Count(&b.announced)
+	p.Bool(&b.started)
+}
+
 var unused ballot
 
 // New returns the initial state.
@@ -113,10 +131,8 @@ func Values(l *Ledger, b vocab.Ballot) iter.Seq[vocab.Value] {
 	}
 }
 
-// Reports yields each vote that a promise for b reports, with the senders.
-func Reports(l *Ledger, b vocab.Ballot) iter.Seq2[vocab.Vote, *vocab.Set] {
-	return l.at(b).promises.All()
-}
+// Reports returns, for reading, each vote that a promise for b reports, with the senders.
+func Reports(l *Ledger, b vocab.Ballot) *index.Table[vocab.Vote, vocab.Set] { return &l.at(b).promises }
 
 // Sent reports whether the step's messages have all been sent before.
 func (l *Ledger) Sent(s *vocab.Step) bool {

@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 
@@ -22,9 +23,9 @@ func Convert(ctx context.Context, w io.Writer, sources []Source, o Options) (rep
 	if o.FindFaulty {
 		return report.Trace{}, &report.Problem{Message: "convert does not check, so it can't find faulty acceptors: list them, or give --faulty auto to check"}
 	}
-	out := bufio.NewWriter(w)
+	out := bufio.NewWriter(w) // it keeps its first error for Flush
 	r := newRun(ctx, sources, o)
-	r.onStart = func() { out.WriteString(r.Setup.Header.String() + "\n") }
+	r.onStart = func() { fmt.Fprintln(out, r.Setup.Header) }
 	var line bytes.Buffer
 	r.onEvent = func(e *event.Event) {
 		if line.Reset(); json.Compact(&line, []byte(e.Text)) != nil {
@@ -33,8 +34,7 @@ func Convert(ctx context.Context, w io.Writer, sources []Source, o Options) (rep
 		if o.Merge || o.Profile != nil {
 			AddOrigin(&line, report.Place{File: r.sources[e.File].Name, Line: e.Line})
 		}
-		line.WriteByte('\n')
-		out.Write(line.Bytes()) // Flush reports an error
+		fmt.Fprintf(out, "%s\n", line.Bytes())
 	}
 	var err error
 	if o.Merge {

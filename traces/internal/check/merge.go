@@ -2,7 +2,6 @@ package check
 
 import (
 	"cmp"
-	"math/bits"
 	"slices"
 
 	"github.com/paxtrace/paxtrace/refine/report"
@@ -86,7 +85,7 @@ func (m *merger) advance(l *log) (err error) {
 	e := &l.batch.Events[l.next]
 	l.head, l.next, l.status = e, l.next+1, untried
 	l.free = e.Kind == vocab.Unknown || e.Kind == vocab.Msg1a || e.Has(event.Aside) ||
-		m.Setup.Spec == setup.BPCon && (e.Kind == vocab.Msg1c || m.store.Config(e).Faulty.Has(e.Acc) && (e.Kind != vocab.Msg2b || e.Val != ""))
+		m.Setup.Spec == setup.BPCon && (e.Kind == vocab.Msg1c || m.Setup.IsFaulty(e.Acc) && (e.Kind != vocab.Msg2b || e.Val != ""))
 	if m.IgnoreClocks {
 		return nil
 	}
@@ -205,7 +204,6 @@ func (m *merger) force(ready []*log) *log {
 			last(k.head.Kind == vocab.Decide)-last(l.head.Kind == vocab.Decide),
 			k.head.Bal.Compare(l.head.Bal),
 			cmp.Compare(k.head.Kind, l.head.Kind),
-			bits.OnesCount64(uint64(k.trial.Broken))-bits.OnesCount64(uint64(l.trial.Broken)),
 			cmp.Compare(k.head.File, l.head.File),
 		)
 	})

@@ -36,7 +36,7 @@ func (t *tally) add(e *event.Event, s *setup.Setup) {
 		t.unlogged++
 		fallthrough
 	default:
-		t.checked = t.checked || e.Kind != vocab.Reconfigure && (s.Config == nil || !s.Config.Faulty.Has(e.Acc))
+		t.checked = t.checked || e.Kind != vocab.Reconfigure && !s.IsFaulty(e.Acc)
 	}
 }
 

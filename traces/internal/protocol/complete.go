@@ -12,7 +12,7 @@ import (
 // Complete fills in what an event left out of its step. It returns false if
 // there is no step to take.
 func (m *Machine) Complete(s *vocab.Step, flags event.Flags) (bool, error) {
-	s.Faulty = m.State.Config().Faulty.Has(s.Acc)
+	s.Faulty = m.setup.IsFaulty(s.Acc)
 	switch s.Kind {
 	case vocab.Msg2b:
 		if flags.Has(event.HasMaxBal) {

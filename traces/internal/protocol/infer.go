@@ -17,6 +17,8 @@ type Stepper struct {
 	// line of them is a 1b or a decide, its 2b, its 2av and its 1c.
 	implied [4]vocab.Step
 	depth   int
+	// dry is set while steps are only judged, and implies once one would imply another.
+	dry, implies bool
 }
 
 // Take takes a step of the log.
@@ -31,6 +33,19 @@ func (p *Stepper) Take(m *Machine, s *vocab.Step) {
 	}
 }
 
+// Judge judges a step, and changes nothing. It returns false if it can't, since the
+// step implies others.
+func (p *Stepper) Judge(m *Machine, s *vocab.Step) bool {
+	p.dry, p.implies, p.Monitor.Mode = true, s.Kind == vocab.Reconfigure, refine.Dry
+	if !m.Sent(s) && !s.Faulty {
+		if p.inferBefore(m, s); !p.implies {
+			m.run.Step(s)
+		}
+	}
+	p.dry = false
+	return !p.implies
+}
+
 func (p *Stepper) takeNew(m *Machine, s *vocab.Step, why setup.Inference) {
 	if !s.Faulty && why != setup.Initial {
 		p.inferBefore(m, s)
@@ -43,7 +58,11 @@ func (p *Stepper) takeNew(m *Machine, s *vocab.Step, why setup.Inference) {
 func (p *Stepper) imply(m *Machine, why setup.Inference, step vocab.Step) {
 	s := &p.implied[p.depth]
 	*s = step
-	if !m.Sent(s) {
+	switch {
+	case m.Sent(s):
+	case p.dry:
+		p.implies = true
+	default:
 		p.depth++
 		p.takeNew(m, s, why)
 		p.depth--
@@ -115,8 +134,7 @@ func (p *Stepper) inferBefore2av(m *Machine, s *vocab.Step) {
 }
 
 func (p *Stepper) implyOfFaulty(m *Machine, step vocab.Step) {
-	config := m.State.Config()
-	for a := range config.Faulty.Where(config.Members.Has).All() {
+	for a := range m.State.Config().Faulty.All() {
 		step.Acc, step.Faulty = a, true
 		p.imply(m, setup.InferFaulty, step)
 	}

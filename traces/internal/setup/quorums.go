@@ -55,7 +55,7 @@ func checkQuorums(config *vocab.Config) error {
 	firsts := config.Phase1.Sets
 	if firsts == nil {
 		// The quorum with the fewest good acceptors is the hardest to meet.
-		firsts = []vocab.Set{firstOf(config.Phase1.Size, config.Members.Minus(good), good)}
+		firsts = []vocab.Set{firstOf(config.Phase1.Size, config.Faulty, good)}
 	}
 	for _, first := range firsts {
 		second, found := avoiding(&config.Phase2, first.Minus(config.Faulty))
@@ -120,7 +120,7 @@ func (h Header) With(config *vocab.Config) Header {
 		}
 		return listed
 	}
-	h.Acceptors, h.Faulty = Names(config, config.Members), Names(config, config.Faulty.Where(config.Members.Has))
+	h.Acceptors, h.Faulty = Names(config, config.Members), Names(config, config.Faulty)
 	h.Quorums, h.WeakQuorums = Quorums{}, given(&config.Weak)
 	h.Phase1Quorums, h.Phase2Quorums = given(&config.Phase1), given(&config.Phase2)
 	if h.Phase1Quorums.Size == h.Phase2Quorums.Size && slices.EqualFunc(config.Phase1.Sets, config.Phase2.Sets, vocab.Set.Equal) {

@@ -26,8 +26,24 @@ type Setup struct {
 	PrunesDecided bool
 
 	suspects *Suspects
-	// good and faulty have every acceptor so far.
-	good, faulty vocab.Set
+	// good has the good acceptors so far. Faulty is an array so that stores can read
+	// the entries that they have been told of while the reader sets others.
+	good   vocab.Set
+	faulty [vocab.MaxAcceptors]bool
+}
+
+// IsFaulty reports whether an acceptor is Byzantine, which it is in every slot or in none.
+func (s *Setup) IsFaulty(a vocab.Acceptor) bool { return a != vocab.Nobody && s.faulty[a] }
+
+// setFaulty adds to the faulty acceptors, and gives a config those among its members.
+func (s *Setup) setFaulty(config *vocab.Config, listed vocab.Set) {
+	for a := range listed.All() {
+		if !s.faulty[a] {
+			s.faulty[a] = true
+		}
+	}
+	config.Faulty = config.Members.Where(s.IsFaulty)
+	s.good = s.good.Union(config.Members.Minus(config.Faulty))
 }
 
 // Suspects are acceptors that count as faulty in place of any list.
@@ -101,8 +117,7 @@ func (s *Setup) Configure(h Header) (*vocab.Config, error) {
 		if err := checkQuorums(config); err != nil {
 			return nil, err
 		}
-		s.faulty = s.faulty.Union(config.Members.Where(func(a vocab.Acceptor) bool { return slices.Contains(s.suspects.Names, config.Name(a)) }))
-		config.Faulty = s.faulty
+		s.setFaulty(config, config.Members.Where(func(a vocab.Acceptor) bool { return slices.Contains(s.suspects.Names, config.Name(a)) }))
 		if checkQuorums(config) != nil {
 			s.suspects.TooMany = true
 		}
@@ -120,8 +135,7 @@ func (s *Setup) Configure(h Header) (*vocab.Config, error) {
 	if turned := listed.Where(s.good.Has); !turned.Empty() {
 		return nil, fmt.Errorf("faulty: %s counted as good until here: list it as faulty from where it first is an acceptor", config.Names(turned))
 	}
-	s.faulty = s.faulty.Union(listed)
-	s.good, config.Faulty = s.good.Union(config.Members.Minus(s.faulty)), s.faulty
+	s.setFaulty(config, listed)
 	return config, checkQuorums(config)
 }
 

@@ -157,8 +157,11 @@ func (s *shrinker) reduce(picks []pick, mend bool) []pick {
 }
 
 func (s *shrinker) newStore() *slots.Store {
-	return slots.New(slots.Options{Setup: s.setup, Share: terms.Share{Count: 1}, Files: s.files, Limit: 1})
+	return slots.New(slots.Options{Setup: s.setup, Share: terms.Share{Count: 1}, Files: s.files, Limit: 1, TriesEveryLevel: s.counting&1 == 0})
 }
+
+// take can meet no error, since each vote in a history has its value.
+func take(store *slots.Store, e *event.Event) { _ = store.Take(e, 1) }
 
 // try drops or mends the steps that have become illegal, and reports whether the
 // last is then the same violation.
@@ -173,10 +176,10 @@ func (s *shrinker) try(picks []pick, mend bool) (kept []pick, ok bool) {
 				continue
 			}
 		}
-		store.Take(s.event(p), 1)
+		take(store, s.event(p))
 		kept = append(kept, p)
 	}
-	store.Take(s.event(last), 1)
+	take(store, s.event(last))
 	found := store.Finish().Findings[s.level].First
 	below := refine.Levels(1)<<s.level - 1
 	return append(kept, last), len(found) > 0 && found[0].Rule == s.target.Rule && store.Failed&s.counting&below == 0

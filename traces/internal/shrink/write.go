@@ -21,7 +21,7 @@ func (s *shrinker) write(w io.Writer, picks []pick) error {
 	for i, p := range picks {
 		e := s.event(p)
 		e.Line = i
-		store.Take(e, 1)
+		take(store, e)
 	}
 	var out bytes.Buffer
 	out.WriteString(s.setup.Header.String() + "\n")

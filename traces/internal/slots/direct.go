@@ -19,6 +19,7 @@ type Direct struct {
 // Direct returns the driver of slot 0.
 func (s *Store) Direct() Direct {
 	sl := s.slot(terms.Slot{})
+	s.restore(sl)
 	s.now = moment{slot: sl, machine: &sl.machine}
 	return Direct{s, &sl.machine}
 }

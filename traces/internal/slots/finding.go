@@ -26,6 +26,7 @@ func (s *Store) found(f *refine.Finding) {
 		}
 		return
 	}
+	s.broken++
 	key, exists := now.slot.key, true
 	if now.span != nil {
 		key, exists = s.lowestUnnamed(now.span)

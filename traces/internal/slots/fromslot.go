@@ -92,6 +92,10 @@ func (s *Store) catchUp(b vocab.Ballot) {
 	if ok && now.slot.key.Name == "" && started.from <= now.slot.key.N {
 		s.monitor.Mode = refine.Replay
 		now.entry.Line, now.entry.File, now.entry.Node = started.line, started.file, started.node
+		// It has been sent, so it is no part of a trial.
+		trial := now.trial
+		now.trial = nil
 		s.stepper.Take(now.machine, &now.step)
+		now.trial = trial
 	}
 }

@@ -50,6 +50,9 @@ const (
 
 	inferenceBits             = 0x07
 	hasMore, hasNode, hasFile = 0x08, 0x10, 0x20
+
+	// pathKind stands for all the steps of one event, which a path has.
+	pathKind, spellsValue, spellsBallot = kindBits, 0x10, 0x20
 )
 
 // The tags of a ballot. From firstTail up, a tag numbers the tail, and the rank follows.
@@ -93,6 +96,7 @@ type codec struct {
 	tails   dictionary[vocab.Ballot]
 	nodes   dictionary[string]
 	configs dictionary[*vocab.Config]
+	paths   []*path
 }
 
 func bit(set bool, value byte) byte {

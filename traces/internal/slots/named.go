@@ -12,9 +12,9 @@ import (
 )
 
 const (
-	// mostAwake is how many slots keep their state. The rest keep only their journal,
-	// and are replayed from it if a late message comes.
-	mostAwake = 512
+	// Only so many slots keep their state, and one more for each that had to be woken.
+	// The rest keep only their journal, and are replayed from it if a late message comes.
+	fewestAwake, mostAwake = 96, 8192
 	// mostWakes bounds what replays can cost: a slot woken that often stays awake.
 	mostWakes = 3
 	blockSize = 256 << 10
@@ -22,7 +22,7 @@ const (
 
 // namedSlots is the slots that some line has named.
 type namedSlots struct {
-	count int
+	count, woken int
 	// latest spares the look-up while events stay in one slot.
 	latest    *slot
 	byNumber  map[uint64]*slot
@@ -92,7 +92,7 @@ func (s *Store) wake(key terms.Slot) *slot {
 func (s *Store) create(sl *slot) {
 	s.named.count++
 	sl.origin = s.unnamed.templateOf(sl.key)
-	sl.machine = sl.origin.fork()
+	sl.origin.shared, sl.walk.path = true, &sl.origin.paths
 	if sl.key.Name == "" {
 		s.named.numbers.Load(sl.key.N, bed{})
 		for _, undecided := range s.undecided {
@@ -107,7 +107,7 @@ func (s *Store) create(sl *slot) {
 
 // vacate returns an empty slot in the ring, for which another may have to sleep.
 func (n *namedSlots) vacate() *slot {
-	if len(n.ring) < mostAwake {
+	if len(n.ring) < min(fewestAwake+n.woken, mostAwake) {
 		n.ring = append(n.ring, &slot{})
 		return n.ring[len(n.ring)-1]
 	}
@@ -164,7 +164,7 @@ func (n *namedSlots) sleep(sl *slot) {
 	block := n.blocks[last]
 	where := bed{uint32(last), uint32(len(block))}
 	block = append(binary.AppendUvarint(block, uint64(len(sl.key.Name))), sl.key.Name...)
-	for _, field := range [...]uint64{uint64(sl.origin.id), uint64(*sl.machine.Stopped()), uint64(sl.wakes), uint64(size)} {
+	for _, field := range [...]uint64{uint64(sl.origin.id), uint64(sl.stopped()), uint64(sl.wakes), uint64(size)} {
 		block = binary.AppendUvarint(block, field)
 	}
 	for _, segment := range sl.journal.full {
@@ -183,15 +183,12 @@ func (n *namedSlots) sleep(sl *slot) {
 }
 
 func (s *Store) replay(sl *slot, where bed) {
+	s.named.woken++
 	stored := s.named.open(where)
 	stored.text()
 	sl.origin = s.unnamed.templates[stored.uint()]
-	sl.machine = sl.origin.fork()
-	*sl.machine.Stopped(), sl.wakes = refine.Levels(stored.uint()), uint8(stored.uint())+1
-	size := stored.uint()
-	s.monitor.Mode = refine.Replay
-	s.codec.restore(&sl.journal, stored.data[:size], func(e *Entry) bool {
-		sl.machine.Step(&e.Step)
-		return true
-	})
+	stopped, wakes := stored.uint(), stored.uint()
+	sl.journal.open = append(sl.journal.open, stored.text()...)
+	s.restore(sl)
+	*sl.machine.Stopped(), sl.wakes = refine.Levels(stopped), uint8(wakes)+1
 }

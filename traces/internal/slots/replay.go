@@ -22,10 +22,9 @@ func (c *codec) read(j *journal) iter.Seq[*Entry] {
 	}
 }
 
-// restore makes a journal of the bytes of one, and yields its entries.
-func (c *codec) restore(j *journal, data []byte, yield func(*Entry) bool) {
-	j.open = append(j.open, data...)
-	r := reader{codec: c, journal: j, data: data}
+// restore yields the entries of a journal that is in one piece, and readies it for more.
+func (c *codec) restore(j *journal, yield func(*Entry) bool) {
+	r := reader{codec: c, journal: j, data: j.open}
 	r.all(yield)
 	j.last = r.at
 	for i, v := range r.values {
@@ -44,11 +43,30 @@ type reader struct {
 func (r *reader) all(yield func(*Entry) bool) bool {
 	var e Entry
 	for len(r.data) > 0 {
-		if r.entry(&e); !yield(&e) {
+		if r.data[0]&kindBits == pathKind {
+			if !r.path(yield) {
+				return false
+			}
+		} else if r.entry(&e); !yield(&e) {
 			return false
 		}
 	}
 	return true
+}
+
+// path yields the steps of an event that followed a path. Those come first in a
+// journal, so the latest ballot is still the slot's own.
+func (r *reader) path(yield func(*Entry) bool) bool {
+	first, p := r.byte(), r.paths[r.uint()]
+	if r.at.line += int(r.int()); first&spellsBallot != 0 {
+		r.ballot()
+	}
+	if first&spellsValue != 0 {
+		r.values = append(r.values, r.journal.intern(r.text()))
+	}
+	steps := *r
+	steps.data = p.steps
+	return steps.all(yield)
 }
 
 func (r *reader) byte() byte {
@@ -128,6 +146,8 @@ func (r *reader) more() *vocab.More {
 	for range r.uint() {
 		m.M2av = append(m.M2av, vocab.Vote{Bal: r.ballot(), Val: r.value()})
 	}
+	// A path's steps may have been written with other values.
+	m.M2av = vocab.SortVotes(m.M2av)
 	for range r.uint() {
 		m.From = m.From.With(vocab.Acceptor(r.uint()))
 	}

@@ -23,6 +23,8 @@ type Options struct {
 	Files []string
 	// States makes a line stand for a state of a state trace.
 	States bool
+	// TriesEveryLevel makes a trial tell of each level that would refuse an event, and not just of the first.
+	TriesEveryLevel bool
 	// Limit is the most violations that a level lists.
 	Limit int
 	// OnViolation, if set, is told of each violation that the report may show.
@@ -52,6 +54,10 @@ type Store struct {
 	started map[vocab.Ballot]start
 	// undecided has, with prunesDecided, the named slots that an acceptor has not decided.
 	undecided map[vocab.Acceptor]*btree.Set[uint64]
+	// broken counts the rules that have been broken, allowed ones too.
+	broken int
+	// credits is what may still be spent on recording paths.
+	credits int
 	// lowestPrepared is the lowest ballot with a phase 1 in any slot of any share, for hints.
 	lowestPrepared vocab.Ballot
 
@@ -70,14 +76,19 @@ type moment struct {
 	// step is the event's own, and entry the latest taken, which may be one that it implies.
 	step  vocab.Step
 	entry Entry
+	// path is set while one is recorded. The steps then go to pathSteps, and not to the slot's journal.
+	path      *path
+	pathSteps journal
 	// trial is set while an event is only tried.
 	trial *Trial
 }
 
 // slot is a named slot, or a template for those that no line has named yet.
 type slot struct {
-	key     terms.Slot
+	key terms.Slot
+	// machine has no State while the slot follows a path.
 	machine protocol.Machine
+	walk    walk
 	journal journal
 	// origin is the template that it started as a copy of.
 	origin *template
@@ -88,7 +99,7 @@ type slot struct {
 
 // New returns a store in which no slot has taken a step.
 func New(o Options) *Store {
-	s := &Store{Options: o, started: map[vocab.Ballot]start{}, undecided: map[vocab.Acceptor]*btree.Set[uint64]{}}
+	s := &Store{Options: o, credits: firstCredits, started: map[vocab.Ballot]start{}, undecided: map[vocab.Acceptor]*btree.Set[uint64]{}}
 	s.monitor = refine.Monitor{Allow: o.Setup.Header.Allow, Found: s.found}
 	s.stepper = protocol.Stepper{Monitor: &s.monitor, Record: s.record}
 	root := s.unnamed.start(protocol.Start(o.Setup, &s.monitor))
@@ -114,26 +125,36 @@ func (s *Store) Take(e *event.Event, number int) *report.Problem {
 		s.takeFrom(e)
 		return nil
 	}
-	var m2av []event.Vote
-	if e.Lists != nil {
-		m2av = e.Lists.M2av
-	}
-	if err := s.takeIn(s.slot(e.Slot), refine.Count, event.Vote{Bal: e.MBal, Val: e.Val}, m2av); err != nil {
+	if err := s.takeNamed(s.slot(e.Slot), e); err != nil {
 		return input.Problem(s.Files[e.File], e.Line, "%v", err)
 	}
-	if e.Kind == vocab.Decide && s.Setup.PrunesDecided && e.Acc != vocab.Nobody && e.Slot.Name == "" && !s.now.step.Faulty && s.now.trial == nil {
+	if s.Setup.PrunesDecided && e.Kind == vocab.Decide && e.Acc != vocab.Nobody && e.Slot.Name == "" && s.now.trial == nil && !s.Setup.IsFaulty(e.Acc) {
 		s.undecidedBy(e.Acc).Delete(e.Slot.N)
 	}
 	return nil
 }
 
+func (s *Store) takeNamed(sl *slot, e *event.Event) error {
+	if s.now.trial == nil && len(s.Files) == 1 {
+		if followed, err := s.follow(sl, e); followed {
+			return err
+		}
+	}
+	var m2av []event.Vote
+	if e.Lists != nil {
+		m2av = e.Lists.M2av
+	}
+	return s.takeIn(sl, refine.Count, event.Vote{Bal: e.MBal, Val: e.Val}, m2av)
+}
+
 // takeIn takes the event to one slot. Carried is its value, with the mbal of a promise.
 func (s *Store) takeIn(sl *slot, mode refine.Mode, carried event.Vote, m2av []event.Vote) error {
 	now, e := &s.now, s.now.event
-	now.slot, now.machine = sl, &sl.machine
-	if now.trial != nil {
-		now.machine, mode = new(sl.machine.Fork()), refine.Try
+	if now.path == nil && sl.walk.path != nil {
+		s.restore(sl)
+		sl.walk.path = nil
 	}
+	now.slot, now.machine = sl, &sl.machine
 	if e.Kind == vocab.Msg1b && len(s.started) > 0 && now.span == nil {
 		s.catchUp(e.Bal)
 	}
@@ -151,7 +172,11 @@ func (s *Store) takeIn(sl *slot, mode refine.Mode, carried event.Vote, m2av []ev
 		now.step.More = &vocab.More{From: e.Lists.From, Config: e.Lists.Config}
 	}
 	isStep, err := now.machine.Complete(&now.step, e.Flags)
-	if isStep {
+	switch {
+	case !isStep:
+	case now.trial != nil:
+		s.try()
+	default:
 		s.stepper.Take(now.machine, &now.step)
 	}
 	return err
@@ -174,36 +199,21 @@ func (s *Store) record(step *vocab.Step, why setup.Inference) {
 	if step.Acc != vocab.Nobody || why != setup.Logged && now.step.Kind != vocab.Msg2a {
 		entry.Node = ""
 	}
-	s.codec.write(&now.slot.journal, entry)
+	if now.path == nil {
+		s.codec.write(&now.slot.journal, entry)
+	} else {
+		writer{&s.codec, &now.pathSteps}.entry(entry)
+		now.path.steps = now.pathSteps.open
+	}
 	entry.Node = node
 }
 
-// Trial is what an event would do.
-type Trial struct {
-	// Broken is the levels that would refuse it, and Rule the first rule that it breaks.
-	Broken refine.Levels
-	Rule   string
-	// Doubtful is set if it needs an allowed rule, or a message of its sender's to be inferred.
-	Doubtful bool
-}
-
-// Try tells what an event would do, and leaves every slot's state as it is. An
-// event that can't be taken yet breaks every level.
-func (s *Store) Try(e *event.Event) (trial Trial) {
-	s.now.trial = &trial
-	if s.Take(e, 0) != nil {
-		trial.Broken = ^refine.Levels(0)
+// stopped returns the levels that have failed in the slot. None fails along a path.
+func (sl *slot) stopped() refine.Levels {
+	if sl.machine.State == nil {
+		return *sl.origin.machine.Stopped()
 	}
-	s.now.trial = nil
-	return trial
-}
-
-// Config returns the constants of the event's slot, or of its first.
-func (s *Store) Config(e *event.Event) *vocab.Config {
-	if e.Has(event.FromSlot) {
-		return s.unnamed.templateOf(e.Slot).machine.State.Config()
-	}
-	return s.slot(e.Slot).machine.State.Config()
+	return *sl.machine.Stopped()
 }
 
 // Outcome is what a store has found and counted.
@@ -221,6 +231,7 @@ func (s *Store) Levels() []report.Level { return s.monitor.Levels() }
 // Finish ends the run. The store can still give the history of a slot.
 func (s *Store) Finish() Outcome {
 	s.reportUnnamed()
+	s.countFollowed()
 	inferred := map[string]int{}
 	for why := setup.InferOwn; why < setup.Initial; why++ {
 		if s.inferred[why] > 0 {

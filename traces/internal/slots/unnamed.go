@@ -36,6 +36,8 @@ type template struct {
 	// shared is set once something has started from it. It then never changes again.
 	shared   bool
 	failures []failure
+	// paths is the empty path, from which all others start.
+	paths path
 }
 
 type failure struct {

@@ -89,9 +89,8 @@ func (v variables) shapeOf(named string) (shape, error) {
 		return shape{}, err
 	}
 	// Paxos and PCon differ only in what they call one variable.
-	alike := slices.DeleteFunc(slices.Clone(shapes), func(s shape) bool {
-		return s.spec != spec && !(s.spec == setup.PCon && spec == setup.Paxos || s.spec == setup.Paxos && spec == setup.PCon)
-	})
+	isPaxos := func(s setup.Spec) bool { return s == setup.Paxos || s == setup.PCon }
+	alike := slices.DeleteFunc(slices.Clone(shapes), func(s shape) bool { return s.spec != spec && (!isPaxos(s.spec) || !isPaxos(spec)) })
 	return shape{spec, slices.MaxFunc(alike, byFit).variables}, nil
 }
 

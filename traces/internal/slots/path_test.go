@@ -1,0 +1,142 @@
+package slots
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/tidwall/gjson"
+
+	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/traces/internal/event"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
+	"github.com/paxtrace/paxtrace/traces/internal/simulate"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
+)
+
+const copies = 12
+
+var (
+	slotField   = regexp.MustCompile(`"(slot|fromSlot)":\d+,?`)
+	valueField  = regexp.MustCompile(`"(m?val|maxVVal)":"`)
+	ballotField = regexp.MustCompile(`"(bal|mbal|maxV?Bal)":(\d+)`)
+)
+
+// alikeSlots copies slot 0 of a simulated run into many slots, each with values of
+// its own. Some have other ballots, and some lose an event, repeat one, or swap a value.
+func alikeSlots(t *testing.T, spec, bug string, random *rand.Rand) string {
+	var run strings.Builder
+	if err := simulate.Write(&run, simulate.Options{Spec: spec, Seed: random.Uint64(), Bug: bug, Events: 100}); err != nil {
+		t.Fatal(err)
+	}
+	lines := slices.Collect(strings.Lines(run.String()))
+	trace, shifts := lines[0], random.IntN(2)
+	for _, line := range lines[1:] {
+		if slot := gjson.Get(line, "slot"); slot.Exists() && slot.Raw != "0" || strings.Contains(line, "fromSlot") {
+			continue
+		}
+		line = strings.Replace(slotField.ReplaceAllString(line, ""), ",}", "}", 1)
+		for slot := range copies {
+			own := valueField.ReplaceAllString(line, fmt.Sprintf(`${0}%d`, slot+random.IntN(100)/99))
+			if shifts == 1 && slot > 0 {
+				own = ballotField.ReplaceAllString(own, fmt.Sprintf(`"$1":%d${2}`, slot))
+			}
+			trace += strings.Repeat(fmt.Sprintf(`{"slot":%d,`, slot)+own[1:], []int{1, 1, 0, 2}[max(0, random.IntN(100)-96)])
+		}
+	}
+	return trace
+}
+
+type judged struct {
+	Outcome
+	Errors    []report.Problem
+	Timelines []report.Timeline
+}
+
+func judge(t *testing.T, trace string, flags setup.Header, credits int) (all judged, followed int) {
+	reader, batch := event.NewReader("run", strings.NewReader(trace), nil, ""), event.NewBatch(1<<20)
+	header, err := reader.Header(1 << 20)
+	if err != nil {
+		t.Fatal(err)
+	}
+	constants, err := setup.New(flags.Over(header), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	reader.Start(event.NewScope(constants), 0)
+	store := New(Options{Setup: constants, Share: terms.Share{Count: 1}, Files: []string{"run"}, Limit: copies})
+	store.credits = credits
+	for number := 0; !batch.Last(); {
+		reader.Fetch(batch)
+		if reader.Settle(batch); batch.Err != nil {
+			t.Fatal(batch.Err)
+		}
+		for i := range batch.Events {
+			if number++; !store.Sees(&batch.Events[i]) {
+				continue
+			}
+			if problem := store.Take(&batch.Events[i], number); problem != nil {
+				all.Errors = append(all.Errors, *problem)
+			}
+		}
+	}
+	for _, p := range store.codec.paths {
+		followed += p.followed
+	}
+	all.Outcome = store.Finish()
+	for slot := range uint64(3) {
+		all.Timelines = append(all.Timelines, store.Timeline(terms.Slot{N: copies - 1 - slot}, report.Place{}))
+	}
+	return all, followed
+}
+
+func TestPathsChangeNothing(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	for _, spec := range simulate.Specs() {
+		followed := 0
+		for _, bug := range append(simulate.Bugs(spec), "", "", "", "") {
+			if bug == "config-before-proposal" {
+				continue // it is a fromSlot event, and those are left out
+			}
+			trace := alikeSlots(t, spec, bug, random)
+			var flags setup.Header
+			if random.IntN(2) == 0 {
+				flags = setup.Header{Infer: []string{"own", "1a", "2a", "1c", "faulty", "knows"}, Allow: []string{"promise-once", "one-2av"}}
+			}
+			want, _ := judge(t, trace, flags, math.MinInt)
+			got, count := judge(t, trace, flags, 1<<30)
+			if followed += count; fmt.Sprint(want) != fmt.Sprint(got) {
+				t.Fatalf("%s %s:\n%.3000s", spec, bug, cmp.Diff(want, got))
+			}
+		}
+		if followed < 200 {
+			t.Errorf("%s: only %d events followed a path", spec, followed)
+		}
+	}
+}
+
+// In each trace, slot 1 goes as slot 0 did but for one detail, which makes it illegal.
+func TestSlotsThatOnlyLookAlikeAreJudged(t *testing.T) {
+	both := func(events string, first, second int) string {
+		return strings.NewReplacer("{", `{"slot":0,`, "#", fmt.Sprint(first)).Replace(events) +
+			strings.NewReplacer("{", `{"slot":1,`, "#", fmt.Sprint(second)).Replace(events)
+	}
+	const vote = `{"type":"2b","acc":"A","bal":#,"val":1}`
+	for header, events := range map[string]string{
+		`"spec":"voting"`:                   both(vote, 0, 1),
+		`"spec":"voting","initialBallot":5`: both(vote, 5, 4),
+		`"spec":"spire"`: both(`{"type":"offer","round":0,"val":1,"primed":false}{"type":"answer","acc":"A","round":0,"val":1,"primed":false}
+				{"type":"offer","round":#,"val":1,"primed":true}`, 1, 2),
+		`"infer":["1a","2a"],"initialBallot":1`: both(`{"type":"2b","acc":"A","bal":1,"val":1}{"type":"1b","acc":"A","bal":2,"mbal":#,"mval":1}`, 1, 0),
+	} {
+		got, _ := judge(t, `{"paxtrace":1,"acceptors":["A"],`+header+"}"+events, setup.Header{}, 1<<30)
+		if found := got.Findings[0].First; len(found) != 1 || found[0].Slot != "1" {
+			t.Errorf("%s: got %+v", header, found)
+		}
+	}
+}
