@@ -1,6 +1,8 @@
 package mapping
 
 import (
+	"slices"
+
 	"github.com/paxtrace/paxtrace/concrete/bpcon"
 	"github.com/paxtrace/paxtrace/concrete/pcon"
 	"github.com/paxtrace/paxtrace/refine/vocab"
@@ -26,7 +28,7 @@ func (m *goodPart) lift(below *bpcon.State, step *vocab.Step, above *pcon.State)
 	case vocab.Msg2av:
 		m.lifted = twoAmsgs(below, step)
 	case vocab.Reconfigure:
-		m.lifted = vocab.Step{Kind: vocab.Reconfigure, Acc: vocab.Nobody, More: &vocab.More{Config: step.More.Config.Good()}}
+		m.lifted = reconfiguration(below)
 	default:
 		return nil, false
 	}
@@ -86,4 +88,20 @@ func twoAmsgs(below *bpcon.State, step *vocab.Step) vocab.Step {
 		return vocab.Step{}
 	}
 	return vocab.Step{Kind: vocab.Msg2a, Acc: vocab.Nobody, Bal: step.Bal, Val: step.Val}
+}
+
+// reconfiguration has the good part of the new constants, with 1cmsgs and 2amsgs under
+// them. It drops no message: pcon fails here if it has one, and no level above sees them.
+func reconfiguration(below *bpcon.State) vocab.Step {
+	more := &vocab.More{Config: below.Config().Good()}
+	for _, vote := range vocab.SortVotes(slices.Collect(below.Votes())) {
+		step := vocab.Step{Kind: vocab.Msg1c, Acc: vocab.Nobody, Bal: vote.Bal, Val: vote.Val}
+		if below.Announced(vote) && below.KnownSafe(vocab.Nobody, vote) {
+			more.Learnt = append(more.Learnt, step)
+		}
+		if proposal := twoAmsgs(below, &step); proposal.Kind != vocab.Unknown {
+			more.Learnt = append(more.Learnt, proposal)
+		}
+	}
+	return vocab.Step{Kind: vocab.Reconfigure, Acc: vocab.Nobody, More: more}
 }

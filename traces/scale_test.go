@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -41,8 +42,8 @@ func TestReportIsTheSameForAnyJobsAndShards(t *testing.T) {
 			t.Fatalf("%s: %s", spec, outcome(single.Traces[0]))
 		}
 		for _, o.Jobs = range []int{2, 5} {
-			if diff := cmp.Diff(single, traces.CheckFiles(t.Context(), paths, o)); diff != "" {
-				t.Errorf("%s with %d jobs:\n%.3000s", spec, o.Jobs, diff)
+			if got := traces.CheckFiles(t.Context(), paths, o); !reflect.DeepEqual(single, got) {
+				t.Errorf("%s with %d jobs:\n%.3000s", spec, o.Jobs, cmp.Diff(single, got))
 			}
 		}
 		if diff := cmp.Diff(written(t, single, report.JSON), written(t, traces.Join(shards(t, paths, o, 3)), report.JSON)); diff != "" {
@@ -163,5 +164,18 @@ func TestLiveInput(t *testing.T) {
 	got = traces.Check(ctx, "run", open(example(t, "legal.jsonl")), traces.Options{OnProgress: func(string, int, float64) { cancel() }})
 	if got.Verdict != report.Error || !got.Partial || got.Input.Events != 7 {
 		t.Errorf("a legal run that was interrupted: %s", outcome(got))
+	}
+}
+
+// A chunk may be parsed before the reconfiguration in an earlier one that makes a decider an acceptor.
+func TestNewAcceptorIsKnownInEveryLaterChunk(t *testing.T) {
+	var text strings.Builder
+	text.WriteString(`{"paxtrace":1,"acceptors":["A"],"initialBallot":0}` + strings.Repeat(" \n", 100_000))
+	text.WriteString(`{"type":"reconfigure","fromSlot":0,"acceptors":["B"]}` + strings.Repeat(" \n", 100_000))
+	for slot := range 5000 {
+		fmt.Fprintf(&text, `{"type":"2a","bal":0,"slot":%d,"val":1}{"type":"decide","node":"B","slot":%[1]d,"val":1}`+"\n", slot)
+	}
+	for range 5 {
+		expect(t, "own votes", checkText(t, text.String(), traces.Options{Lenient: true, Jobs: 8}), "pass")
 	}
 }

@@ -72,6 +72,11 @@ func (s *State) apply(step *vocab.Step) {
 			*last = last.Max(step.Bal)
 		}
 	}
+	if step.Kind == vocab.Reconfigure {
+		for i := range step.More.Learnt {
+			s.apply(&step.More.Learnt[i])
+		}
+	}
 }
 
 func (s *State) fork() *State {

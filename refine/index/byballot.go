@@ -85,6 +85,12 @@ func (m *ByBallot[R]) own(b vocab.Ballot) *entry[R] {
 		return nil
 	}
 	rising := m.lower.rising
+	// Of the lower ballots, the last few get most of the look-ups.
+	for _, recent := range slices.Backward(rising[max(0, len(rising)-3):]) {
+		if recent.ballot == b {
+			return recent
+		}
+	}
 	if i, ok := slices.BinarySearchFunc(rising, b, func(e *entry[R], b vocab.Ballot) int { return e.ballot.Compare(b) }); ok {
 		return rising[i]
 	}

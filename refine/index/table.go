@@ -24,6 +24,8 @@ type row[K comparable, V any] struct {
 type later[K comparable, V any] struct {
 	rows     []row[K, V]
 	position map[K]int32 // nil while a scan of rows is faster
+	// second is where rows starts out, which spares an allocation.
+	second [1]row[K, V]
 }
 
 const longestScan = 8
@@ -72,6 +74,7 @@ func (t *Table[K, V]) Put(key K) *V {
 	}
 	if t.later == nil {
 		t.later = &later[K, V]{}
+		t.later.rows = t.later.second[:0]
 	}
 	return t.later.add(key)
 }
@@ -118,7 +121,7 @@ func (t *Table[K, V]) All() iter.Seq2[K, *V] {
 func (t *Table[K, V]) Clone() Table[K, V] {
 	clone := *t
 	if t.later != nil {
-		clone.later = &later[K, V]{slices.Clone(t.later.rows), maps.Clone(t.later.position)}
+		clone.later = &later[K, V]{rows: slices.Clone(t.later.rows), position: maps.Clone(t.later.position)}
 	}
 	return clone
 }

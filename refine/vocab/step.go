@@ -62,7 +62,8 @@ type More struct {
 	M2av []Vote
 	// From is whose promises a knows step learns. Without More, it is everyone's.
 	From Set
-	// Learnt names the very promises instead, as a state trace does.
+	// Learnt names the very promises instead, as a state trace does. With a
+	// reconfiguration, it has the messages that exist only under the new constants.
 	Learnt []Step
 	// Vals are the values after Val of a 1c step that announces several.
 	Vals []Value

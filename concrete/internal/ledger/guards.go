@@ -187,12 +187,14 @@ func (r Rules[M]) ReportedVote() refine.Case[M, *vocab.Step] {
 
 // CarriedValue is the case of a proposal of a value that a promise reported.
 func (r Rules[M]) CarriedValue() refine.Case[M, *vocab.Step] {
-	return refine.Case[M, *vocab.Step]{Name: "carried-value", Is: func(m M, s *vocab.Step) bool {
-		for reported := range Reports(r.Of(m), s.Bal).All() {
-			if reported.Val == s.Val && reported.Bal.Less(s.Bal) {
-				return true
-			}
+	return refine.Case[M, *vocab.Step]{Name: "carried-value", Is: func(m M, s *vocab.Step) bool { return r.Of(m).carries(s) }}
+}
+
+func (l *Ledger) carries(proposal *vocab.Step) bool {
+	for reported := range Reports(l, proposal.Bal).All() {
+		if reported.Val == proposal.Val && reported.Bal.Less(proposal.Bal) {
+			return true
 		}
-		return false
-	}}
+	}
+	return false
 }

@@ -107,9 +107,12 @@ func (l *Ledger) Proposal(b vocab.Ballot) vocab.Value { return l.at(b).proposal 
 // Voters returns those who have sent the 2b.
 func (l *Ledger) Voters(v vocab.Vote) vocab.Set { return l.at(v.Bal).values.At(v.Val).voters }
 
-// Votes yields the ballot and value of every 1c, 2a and 2b, in no fixed order.
+// Votes yields the ballot and value of every message that has both, in no fixed order.
 func (l *Ledger) Votes() iter.Seq[vocab.Vote] {
 	return func(yield func(vocab.Vote) bool) {
+		if !l.proposed {
+			return // which spares a look at every ballot that has only promises
+		}
 		for b := range l.ballots.All() {
 			for v := range Values(l, b) {
 				if !yield(vocab.Vote{Bal: b, Val: v}) {
@@ -120,7 +123,7 @@ func (l *Ledger) Votes() iter.Seq[vocab.Vote] {
 	}
 }
 
-// Values yields the value of every 1c, 2a and 2b of one ballot.
+// Values yields the values of one ballot, as Votes does.
 func Values(l *Ledger, b vocab.Ballot) iter.Seq[vocab.Value] {
 	return func(yield func(vocab.Value) bool) {
 		for v := range l.at(b).values.All() {
@@ -177,6 +180,8 @@ func Send(l *Ledger, s *vocab.Step) {
 	case vocab.Msg2a:
 		record := l.ballots.Put(s.Bal)
 		record.values.Put(s.Val).proposed, record.proposal = true, s.Val
+	case vocab.Msg2av:
+		l.ballots.Put(s.Bal).values.Put(s.Val)
 	case vocab.Msg2b:
 		value := l.ballots.Put(s.Bal).values.Put(s.Val)
 		value.voters = value.voters.With(s.Acc)

@@ -21,8 +21,10 @@ type Batch struct {
 	// mapped holds the JSON that a profile made.
 	mapped []byte
 	counts counts
-	// decodedAhead is set if Events are right, provided that the chunk before ended cleanly.
+	// decodedAhead is set if Events are right, provided that the chunk before ended
+	// cleanly, and that the roster is still at this version.
 	decodedAhead bool
+	roster       int
 }
 
 // counts is what became of the lines of a chunk.
@@ -127,6 +129,7 @@ func (p *Parser) ParseAhead(b *Batch) {
 		return
 	}
 	p.framer = input.Framer{File: p.framer.File, Lines: p.framer.Lines, Scanner: p.framer.Scanner}
+	b.roster = p.Roster.Version()
 	p.parse(b)
 	b.decodedAhead, b.Err = b.Err == nil && p.framer.Clean(), nil
 }

@@ -103,7 +103,7 @@ func (r *Reader) Settle(b *Batch) {
 	if b.Err != nil {
 		return
 	}
-	if !b.decodedAhead || !r.parser.framer.Clean() {
+	if !b.decodedAhead || !r.parser.framer.Clean() || b.roster != r.parser.Roster.Version() {
 		r.parser.parse(b)
 	}
 	r.countLines(b.chunk)

@@ -84,10 +84,17 @@ func (p *parser) trace(objects []gjson.Result) trace {
 	if header.Get("spec").Str != t.spec { // paxos
 		t.infer = with(t.infer, "1c")
 	}
+	listed := names(header.Get("acceptors"))
 	for i, j := range objects[1:] {
-		if j.Exists() {
-			t.lines = append(t.lines, p.line(i+2, j))
+		if !j.Exists() {
+			continue
 		}
+		l := p.line(i+2, j)
+		// A node is no acceptor until a line lists it.
+		if listed = union(listed, names(j.Get("acceptors"))); l.kind == "decide" && !slices.Contains(listed, l.acc) {
+			l.acc = ""
+		}
+		t.lines = append(t.lines, l)
 	}
 	return t
 }

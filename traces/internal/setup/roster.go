@@ -59,6 +59,9 @@ func (r *Roster) Add(names ...string) error {
 // All lists the names. Only the goroutine that adds may call it.
 func (r *Roster) All() []string { return r.names[:r.count] }
 
+// Version changes whenever a name is added.
+func (r *Roster) Version() int { return len(*r.byJSON.Load()) }
+
 // ByName finds an acceptor.
 func (r *Roster) ByName(name string) (vocab.Acceptor, bool) {
 	a, ok := (*r.byJSON.Load())[jsontext.Quote(name)]

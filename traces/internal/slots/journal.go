@@ -55,10 +55,11 @@ const (
 	pathKind, spellsValue, spellsBallot = kindBits, 0x10, 0x20
 )
 
-// The tags of a ballot. From firstTail up, a tag numbers the tail, and the rank follows.
+// The tags of a ballot. From integerBallot up the rank follows, and from firstTail up a tag numbers the tail.
 const (
 	noBallot = iota
 	sameBallot
+	integerBallot
 	firstTail
 )
 
@@ -155,7 +156,11 @@ func (w writer) ballot(b vocab.Ballot) {
 	case b == w.last.ballot:
 		w.open = append(w.open, sameBallot)
 	default:
-		w.uint(firstTail + w.tails.id(b.WithRank(0)))
+		tag := uint64(integerBallot)
+		if !b.IsInteger() {
+			tag = firstTail + w.tails.id(b.WithRank(0))
+		}
+		w.uint(tag)
 		w.int(int64(b.Rank() - w.last.ballot.Rank()))
 		w.last.ballot = b
 	}

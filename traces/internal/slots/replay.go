@@ -124,6 +124,8 @@ func (r *reader) ballot() vocab.Ballot {
 	case noBallot:
 		return vocab.Ballot{}
 	case sameBallot:
+	case integerBallot:
+		r.at.ballot = vocab.Integer(r.at.ballot.Rank() + uint64(r.int()))
 	default:
 		r.at.ballot = r.tails.items[tag-firstTail].WithRank(r.at.ballot.Rank() + uint64(r.int()))
 	}
