@@ -2,6 +2,7 @@ package input
 
 import (
 	"strings"
+	"unicode/utf8"
 	"unsafe"
 
 	"github.com/paxtrace/paxtrace/refine/report"
@@ -217,5 +218,22 @@ func (f *Framer) failBroken(at int) {
 		start += strings.LastIndexByte(f.text[f.pos:at], '\n') + 1
 	}
 	text, _, _ := strings.Cut(f.text[start:], "\n")
-	f.fail(line, "broken JSON: %s; mend or remove the line, since skipping it could hide a bug", jsontext.Excerpt(strings.TrimSpace(text), 80))
+	f.fail(line, "%s; mend or remove the line, since skipping it could hide a bug", Broken(text, at-start))
+}
+
+// Broken says what is wrong with a line of JSON that goes wrong at an offset.
+func Broken(line string, at int) string {
+	const shown = 40
+	line = strings.TrimRight(line, " \t\r")
+	at = min(at, len(line))
+	before := strings.ToValidUTF8(strings.TrimSpace(line[max(0, at-shown):at]), "")
+	switch {
+	case !utf8.ValidString(line):
+		return "broken JSON, in text that is not UTF-8 (convert it with iconv)"
+	case at == len(line):
+		return "broken JSON: the line ends too early, after " + before
+	case before == "":
+		return "broken JSON: " + jsontext.Excerpt(strings.TrimSpace(line), 2*shown)
+	}
+	return "broken JSON: " + before + " can't be followed by " + jsontext.Excerpt(line[at:], shown/2)
 }

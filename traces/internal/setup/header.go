@@ -83,7 +83,7 @@ func (h *Header) set(key, raw string) (err error) {
 		if !jsontext.IsString(raw) {
 			return errors.New(`give a string, such as "paxos"`)
 		}
-		h.Spec = strings.ToLower(jsontext.Unquote(raw))
+		h.Spec = strings.ToLower(strings.TrimSpace(jsontext.Unquote(raw)))
 	case "acceptors":
 		h.Acceptors, err = readNames(raw)
 	case "faulty":

@@ -85,13 +85,15 @@ type document struct {
 var errStopped = errors.New("the caller wants no more states")
 
 func (d *document) read() {
-	// What a tool prints before the document has no JSON in it.
+	// What a tool prints around the document has no JSON in it.
 	for c := d.peek(); c != '{' && d.err == nil; c = d.peek() {
 		d.pos++
 	}
 	d.members(0)
-	if d.space(); d.err == nil && d.pos < len(d.text) {
-		d.fail("there is more after the end of the state trace: give each trace a file of its own")
+	for d.space(); d.err == nil && d.pos < len(d.text); d.space() {
+		if d.pos++; d.text[d.pos-1] == '{' {
+			d.fail("there is more JSON after the end of the state trace: give each trace a file of its own")
+		}
 	}
 }
 
