@@ -8,7 +8,7 @@ import (
 )
 
 // leastHeadroom is how much garbage may gather between collections of a small heap.
-const leastHeadroom = 10 << 20
+const leastHeadroom = 6 << 20
 
 // paceCollector lets garbage gather in proportion to what a collection has to scan,
 // and not to the whole heap. Most of a long run's heap is journals, which have no

@@ -15,7 +15,7 @@ type Roster [MaxAcceptors]string
 
 // Config is the constants of a slot. It does not change once it is in use.
 type Config struct {
-	Roster *Roster
+	Roster          *Roster
 	Members, Faulty Set
 	// Phase1 and Phase2 differ only in Flexible Paxos. Weak serves bpcon.
 	Phase1, Phase2, Weak Quorums
@@ -81,8 +81,8 @@ func (c *Config) Names(s Set) string {
 	}
 }
 
-// Only starts a sentence on too small a set: "nobody has", "only A and B have".
-func (c *Config) Only(s Set) string {
+// only starts a sentence on too small a set: "nobody has", "only A and B have".
+func (c *Config) only(s Set) string {
 	switch s.Len() {
 	case 0:
 		return "nobody has"

@@ -21,7 +21,7 @@ func (q *Quorums) Within(s Set) bool {
 	if q.Sets == nil {
 		return s.Shared(q.Members) >= q.Size
 	}
-	return slices.ContainsFunc(q.Sets, s.Covers)
+	return slices.ContainsFunc(q.Sets, s.covers)
 }
 
 // without returns the good part of each quorum.

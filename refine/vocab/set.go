@@ -85,11 +85,11 @@ func (s Set) Shared(t Set) int {
 // Len counts the members.
 func (s Set) Len() int { return s.Shared(s) }
 
-// Covers reports whether every member of t is in s.
-func (s Set) Covers(t Set) bool { return s.Shared(t) == t.Len() }
+// covers reports whether every member of t is in s.
+func (s Set) covers(t Set) bool { return s.Shared(t) == t.Len() }
 
 // Equal reports whether the sets have the same members.
-func (s Set) Equal(t Set) bool { return s.Covers(t) && t.Covers(s) }
+func (s Set) Equal(t Set) bool { return s.covers(t) && t.covers(s) }
 
 // All yields the members in order.
 func (s Set) All() iter.Seq[Acceptor] {

@@ -30,7 +30,7 @@ func TestSetsAgreeWithLists(t *testing.T) {
 		switch {
 		case !slices.Equal(slices.Collect(s.Union(u).All()), members(func(a int) bool { return inS[a] || inU[a] })):
 			t.Fatal("Union", inS, inU)
-		case !slices.Equal(slices.Collect(s.Minus(u).All()), onlyS) || s.Minus(u).Empty() != (onlyS == nil) || u.Covers(s) != (onlyS == nil):
+		case !slices.Equal(slices.Collect(s.Minus(u).All()), onlyS) || s.Minus(u).Empty() != (onlyS == nil) || u.covers(s) != (onlyS == nil):
 			t.Fatal("Minus", inS, inU)
 		case !slices.Equal(slices.Collect(s.Where(u.Has).All()), both) || s.Shared(u) != len(both) || s.Has(Nobody):
 			t.Fatal("Where", inS, inU)

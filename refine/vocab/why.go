@@ -9,7 +9,7 @@ import (
 
 // Because explains a violation by the step, a reason and the steps that prove it.
 func (c *Config) Because(s *Step, reason string, clues ...refine.Clue) refine.Why {
-	return refine.Why{Message: c.But(s, reason), Clues: clues}
+	return refine.Why{Message: c.but(s, reason), Clues: clues}
 }
 
 // Overtaken explains a step in a ballot below the one that its sender has reached.
@@ -19,7 +19,7 @@ func (c *Config) Overtaken(s *Step, reached Ballot) refine.Why {
 
 // Short says that too few acceptors did something, such as "promised it".
 func (c *Config) Short(did Set, what string, quorums *Quorums) string {
-	return fmt.Sprintf("%s %s, and a quorum takes %v", c.Only(did.Where(quorums.Members.Has)), what, quorums)
+	return fmt.Sprintf("%s %s, and a quorum takes %v", c.only(did.Where(quorums.Members.Has)), what, quorums)
 }
 
 // Reconfiguration returns the action that changes a slot's constants, which is

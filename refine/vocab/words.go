@@ -56,8 +56,8 @@ func primed(s *Step) string {
 	return s.Val.String() + ", unprimed"
 }
 
-// But makes the sentence "<the step>, but <reason>."
-func (c *Config) But(s *Step, reason string) string {
+// but makes the sentence "<the step>, but <reason>."
+func (c *Config) but(s *Step, reason string) string {
 	text := c.Describe(s)
 	switch {
 	case s.Kind == Msg1b:

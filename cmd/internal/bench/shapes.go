@@ -94,7 +94,7 @@ func (w *workload) replicate(voters, ballot, slot int) {
 }
 
 // replicatedLog is Multi-Paxos on five acceptors, with a new leader every term slots.
-// If it is pruned, every phase 1 is from slot 0.
+// A leader asks for every slot. If the log is pruned, the promises are for every slot too.
 func (w *workload) replicatedLog(term int, pruned bool) {
 	w.header("paxos", 5, "")
 	for slot := 0; w.more(); slot++ {
@@ -103,7 +103,7 @@ func (w *workload) replicatedLog(term int, pruned bool) {
 			from, deciders = 0, 3
 		}
 		if slot%term == 0 {
-			w.line(`"type":"1a","bal":%d,"fromSlot":%d`, ballot, from)
+			w.line(`"type":"1a","bal":%d,"fromSlot":0`, ballot)
 			w.promises(3, ballot, from)
 		}
 		w.replicate(5, ballot, slot)

@@ -55,7 +55,7 @@ func (r Rules[M]) Phase1b() []refine.Guard[M, *vocab.Step] {
 // PromiseRequested is that the 1a for b was sent.
 func (r Rules[M]) PromiseRequested() refine.Guard[M, *vocab.Step] {
 	return r.guard("promise-requested",
-		func(l *Ledger, s *vocab.Step) bool { return l.Started(s.Bal) },
+		func(l *Ledger, s *vocab.Step) bool { return l.at(s.Bal).started },
 		func(l *Ledger, s *vocab.Step) refine.Why {
 			return l.config.Because(s, "no leader has started that ballot")
 		})

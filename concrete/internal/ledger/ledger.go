@@ -80,9 +80,6 @@ func (l *Ledger) Config() *vocab.Config { return l.config }
 // Vars returns an acceptor's variables.
 func (l *Ledger) Vars(a vocab.Acceptor) vocab.Vars { return l.vars.At(a) }
 
-// Started reports whether the 1a for b was sent.
-func (l *Ledger) Started(b vocab.Ballot) bool { return l.at(b).started }
-
 // Promised returns those who have sent a 1b for b.
 func (l *Ledger) Promised(b vocab.Ballot) vocab.Set {
 	var promised vocab.Set

@@ -14,7 +14,6 @@ import (
 	"github.com/paxtrace/paxtrace/traces/internal/event"
 	"github.com/paxtrace/paxtrace/traces/internal/input"
 	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
-	"github.com/paxtrace/paxtrace/traces/internal/states"
 )
 
 // Convert writes the events of the sources as one trace that checks the same. It
@@ -25,7 +24,6 @@ func Convert(ctx context.Context, w io.Writer, sources []Source, o Options) (rep
 	}
 	out := bufio.NewWriter(w) // it keeps its first error for Flush
 	r := newRun(ctx, sources, o)
-	r.onStart = func() { fmt.Fprintln(out, r.Setup.Header) }
 	var line bytes.Buffer
 	r.onEvent = func(e *event.Event) {
 		if line.Reset(); json.Compact(&line, []byte(e.Text)) != nil {
@@ -36,28 +34,20 @@ func Convert(ctx context.Context, w io.Writer, sources []Source, o Options) (rep
 		}
 		fmt.Fprintf(out, "%s\n", line.Bytes())
 	}
-	var err error
-	if o.Merge {
-		err = r.read()
-	} else {
-		err = r.open(r.copyEvents)
-	}
+	err := r.readWith(func(readers []*event.Reader) error {
+		if fmt.Fprintln(out, r.Setup.Header); o.Merge {
+			return r.checkEvents(readers)
+		}
+		return r.copyEvents(readers[0])
+	})
 	if err == nil && r.tally.events == 0 {
 		err = nothingChecked(&r.Trace)
 	}
 	return r.Trace, errors.Join(err, out.Flush())
 }
 
-func (r *Run) copyEvents(texts []*bufio.Reader) error {
-	if format := r.formatOf(texts); format != states.Events {
-		return r.checkStates(texts, format)
-	}
-	readers, err := r.start(texts)
-	if err != nil {
-		return err
-	}
-	defer r.countLines(readers)
-	err = r.each(readers[0], func(e *event.Event) error {
+func (r *Run) copyEvents(reader *event.Reader) error {
+	err := r.each(reader, func(e *event.Event) error {
 		r.tally.add(e, r.Setup)
 		r.onEvent(e)
 		return nil

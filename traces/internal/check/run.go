@@ -11,7 +11,6 @@ import (
 	"hash/crc32"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/paxtrace/paxtrace/refine"
 	"github.com/paxtrace/paxtrace/refine/report"
@@ -65,8 +64,7 @@ type Run struct {
 	mayBeTorn []report.Place
 	// whole is set if the trace can't be split by slot.
 	whole bool
-	// onStart and onEvent, if set, are told the constants, and each event in the order checked.
-	onStart func()
+	// onEvent, if set, is told each event in the order checked.
 	onEvent func(*event.Event)
 }
 
@@ -104,7 +102,10 @@ func (r *Run) fileNames() []string {
 // errStoppedEarly ends a run at its first violation.
 var errStoppedEarly = errors.New("stopped at the first violation")
 
-func (r *Run) read() error {
+func (r *Run) read() error { return r.readWith(r.checkEvents) }
+
+// readWith checks a state trace, or gives the readers of any other to use.
+func (r *Run) readWith(use func([]*event.Reader) error) error {
 	return r.open(func(texts []*bufio.Reader) error {
 		if format := r.formatOf(texts); format != states.Events {
 			return r.checkStates(texts, format)
@@ -114,14 +115,18 @@ func (r *Run) read() error {
 			return err
 		}
 		defer r.countLines(readers)
-		if r.Setup.Config == nil {
-			return r.askForAcceptors(readers)
-		}
-		if r.Merge {
-			return r.merge(readers)
-		}
-		return r.stream(readers[0])
+		return use(readers)
 	})
+}
+
+func (r *Run) checkEvents(readers []*event.Reader) error {
+	switch {
+	case r.Setup.Config == nil:
+		return r.askForAcceptors(readers)
+	case r.Merge:
+		return r.merge(readers)
+	}
+	return r.stream(readers[0])
 }
 
 // open calls use with the text of each source.
@@ -188,9 +193,6 @@ func (r *Run) start(texts []*bufio.Reader) ([]*event.Reader, error) {
 	for i, reader := range readers {
 		reader.Start(scope, i)
 	}
-	if r.onStart != nil {
-		r.onStart()
-	}
 	return readers, nil
 }
 
@@ -228,35 +230,3 @@ func (r *Run) makeStores(count int, isStates bool) error {
 func (r *Run) Store(key terms.Slot) *slots.Store {
 	return r.stores[slices.IndexFunc(r.stores, func(s *slots.Store) bool { return s.Share.Has(key.Hash()) })]
 }
-
-// askForAcceptors reads on, to list the acceptors that the events name.
-func (r *Run) askForAcceptors(readers []*event.Reader) error {
-	const enough = 100_000
-	for _, reader := range readers {
-		start := r.tally.events
-		err := r.each(reader, func(e *event.Event) error {
-			if r.tally.add(e, r.Setup); r.tally.events-start == enough {
-				return errStoppedEarly
-			}
-			return nil
-		})
-		if err != nil && !errors.Is(err, errStoppedEarly) {
-			return err
-		}
-	}
-	seen := slices.Sorted(slices.Values(r.Setup.Roster.All()))
-	if len(seen) == 0 && !r.tally.checked {
-		return nil
-	}
-	const why = "the acceptors are not given, and are never guessed, since a silent one would shrink the quorum"
-	if len(seen) == 0 {
-		return input.Problem(r.Trace.File, 0, "%s: add --acceptors A,B,C, with all of their names", why)
-	}
-	list := strings.Join(seen, ",")
-	if strings.ContainsFunc(list, func(c rune) bool { return !strings.ContainsRune(shellSafe, c) }) {
-		list = "'" + strings.ReplaceAll(list, "'", `'\''`) + "'"
-	}
-	return input.Problem(r.Trace.File, 0, "%s. The log names %s: if those are all, add --acceptors %s", why, strings.Join(seen, ", "), list)
-}
-
-const shellSafe = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789,._-:/@"

@@ -66,7 +66,7 @@ func (d *decoder) decode(members []jsontext.Member, e *Event) error {
 		e.Flags = Aside
 		d.decodeSlot(f, e)
 		d.decodeFields(f, e)
-	case setup.IsHeader(members):
+	case setup.IsHeader(members, false):
 		d.fail("a header has to come first, and only once: give each run a file of its own, and use --merge for the logs of one run")
 	case !f.given(typ):
 		d.fail(`this JSON object has no "type": add one, or use --profile to read another program's log`)

@@ -58,7 +58,7 @@ func (r *Reader) Header(batchSize int) (header setup.Header, err error) {
 			return header, framer.Err
 		case !found && !chunk.Final:
 			continue
-		case found && setup.IsHeader(framer.Scanner.Members):
+		case found && setup.IsHeader(framer.Scanner.Members, r.Profile != nil):
 			if header, err = setup.ReadAt(framer.Scanner.Members, report.Place{File: r.Name, Line: record.Line}); err != nil {
 				return header, err
 			}

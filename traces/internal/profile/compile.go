@@ -22,7 +22,9 @@ const (
 	maxProgramBytes = 8 << 10
 )
 
-var headerKeys = []string{"spec", "acceptors", "faulty", "quorums", "weakQuorums", "initialBallot", "infer", "allow", "prunesDecided"}
+var headerKeys = []string{
+	"spec", "acceptors", "faulty", "quorums", "weakQuorums", "phase1Quorums", "phase2Quorums", "initialBallot", "infer", "allow", "prunesDecided",
+}
 
 // compiler builds a Profile. It keeps the first problem and carries on, so its
 // methods return something harmless after a failure.

@@ -12,7 +12,8 @@ import (
 // ballot comes before its value, which is not read when there is no vote.
 var eventFields = []string{
 	"type", "acc", "bal", "round", "slot", "fromSlot", "val", "primed", "mbal", "mval", "m2av", "votes",
-	"from", "maxBal", "maxVBal", "maxVVal", "node", "ts", unloggedField,
+	"from", "maxBal", "maxVBal", "maxVVal",
+	"acceptors", "faulty", "quorums", "weakQuorums", "phase1Quorums", "phase2Quorums", "node", "ts", unloggedField,
 }
 
 // unloggedField is how a profile says that a promise has no report on purpose.
@@ -31,6 +32,8 @@ var requiredFields = map[string][]string{
 	"decide": {"val"},
 	"offer":  {"round", "val", "primed"},
 	"answer": {"acc", "round", "val", "primed"},
+
+	"reconfigure": {"fromSlot", "acceptors"},
 }
 
 // noBallot is what the trace format writes for "no vote" and "no promise".

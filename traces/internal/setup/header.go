@@ -43,12 +43,16 @@ var keys = []string{
 	"initialBallot", "infer", "allow", "prunesDecided",
 }
 
-// IsHeader reports whether a JSON object is a header, and no event.
-func IsHeader(members []jsontext.Member) bool {
+// IsHeader reports whether a JSON object is a header, and no event. In another
+// program's log, only the version tells.
+func IsHeader(members []jsontext.Member, foreign bool) bool {
 	has := func(key string) bool {
 		return slices.ContainsFunc(members, func(m jsontext.Member) bool { return strings.EqualFold(m.Key, key) })
 	}
-	return has("paxtrace") || has("acceptors") && !has("type")
+	if has("type") {
+		return has("paxtrace") && !has("bal") && !has("val") && !has("acc") && !has("fromSlot")
+	}
+	return has("paxtrace") || has("acceptors") && !foreign
 }
 
 // ReadAt reads the members of the header at a place.

@@ -39,18 +39,18 @@ func (s *Store) takeFrom(e *event.Event) {
 			_ = s.takeIn(s.slot(terms.Slot{N: number}), refine.Judge, event.Vote{}, nil)
 		}
 	}
-	for _, sp := range s.unnamed.from(e.Slot.N) {
-		mode, changing := refine.Judge, sp.template
+	s.unnamed.split(e.Slot.N)
+	spans := []*span{s.unnamed.top}
+	if e.Kind != vocab.Msg1a {
+		spans = s.spansFrom(e.Slot.N)
+	}
+	for _, sp := range spans {
+		mode := refine.Judge
 		if sp == s.unnamed.top && s.Share.Index == 0 {
 			mode = refine.Count
 		}
-		if s.now.trial == nil {
-			changing = s.unnamed.own(sp)
-		} else if _, unnamed := s.lowestUnnamed(sp); !unnamed {
-			continue
-		}
 		s.now.span = sp
-		_ = s.takeIn(&changing.slot, mode, event.Vote{}, nil)
+		_ = s.takeIn(&s.unnamed.own(sp).slot, mode, event.Vote{}, nil)
 		s.now.span = nil
 	}
 	if known, ok := s.started[e.Bal]; e.Kind == vocab.Msg1a && s.now.trial == nil && (!ok || e.Slot.N < known.from) {
@@ -89,7 +89,11 @@ func (s *Store) catchUp(b vocab.Ballot) {
 	now := &s.now
 	started, ok := s.started[b]
 	now.step = vocab.Step{Kind: vocab.Msg1a, Acc: vocab.Nobody, Bal: b}
-	if ok && now.slot.key.Name == "" && started.from <= now.slot.key.N {
+	key := now.slot.key
+	if now.span != nil {
+		key.N = now.span.first
+	}
+	if ok && key.Name == "" && started.from <= key.N {
 		s.monitor.Mode = refine.Replay
 		now.entry.Line, now.entry.File, now.entry.Node = started.line, started.file, started.node
 		// It has been sent, so it is no part of a trial.

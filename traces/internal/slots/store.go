@@ -49,8 +49,8 @@ type Store struct {
 	findings []report.Findings
 	inferred [setup.Initial + 1]int
 
-	// started has the 1a messages with fromSlot. A named slot gets one only when a
-	// promise there needs it, so that they cost nothing in finished slots.
+	// started has the 1a messages with fromSlot. All but the top span get one only when
+	// a promise there needs it, so that they cost nothing in finished slots.
 	started map[vocab.Ballot]start
 	// undecided has, with prunesDecided, the named slots that an acceptor has not decided.
 	undecided map[vocab.Acceptor]*btree.Set[uint64]
@@ -155,7 +155,7 @@ func (s *Store) takeIn(sl *slot, mode refine.Mode, carried event.Vote, m2av []ev
 		sl.walk.path = nil
 	}
 	now.slot, now.machine = sl, &sl.machine
-	if e.Kind == vocab.Msg1b && len(s.started) > 0 && now.span == nil {
+	if e.Kind == vocab.Msg1b && len(s.started) > 0 {
 		s.catchUp(e.Bal)
 	}
 	s.monitor.Mode = mode

@@ -2,6 +2,7 @@ package slots
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tidwall/btree"
 
@@ -57,17 +58,21 @@ func (u *unnamedSlots) start(initial protocol.Machine) *template {
 	return root
 }
 
-func (u *unnamedSlots) spanOf(number uint64) *span {
-	found := u.top
-	if number < found.first {
-		u.spans.Descend(number, func(_ uint64, below *span) bool {
-			found = below
-			return false
-		})
+// spanOf returns the span that has a slot, or nil if that has been dropped.
+func (u *unnamedSlots) spanOf(number uint64) (found *span) {
+	if number >= u.top.first {
+		return u.top
 	}
+	u.spans.Descend(number, func(_ uint64, below *span) bool {
+		if number <= below.last {
+			found = below
+		}
+		return false
+	})
 	return found
 }
 
+// templateOf returns the template of a slot that has not been named.
 func (u *unnamedSlots) templateOf(key terms.Slot) *template {
 	if key.Name != "" {
 		return u.templates[0]
@@ -75,20 +80,34 @@ func (u *unnamedSlots) templateOf(key terms.Slot) *template {
 	return u.spanOf(key.N).template
 }
 
-// from returns the spans that make up the slots from a number on.
-func (u *unnamedSlots) from(number uint64) (spans []*span) {
-	if below := u.spanOf(number); below.first < number {
+// split makes a span start at the number.
+func (u *unnamedSlots) split(number uint64) {
+	if below := u.spanOf(number); below != nil && below.first < number {
 		above := &span{first: number, last: below.last, template: below.template, lowest: max(number, below.lowest), exhausted: below.exhausted}
 		below.last, below.template.shared = number-1, true
 		if u.spans.Set(number, above); below == u.top {
 			u.top = above
 		}
 	}
-	u.spans.Ascend(number, func(_ uint64, above *span) bool {
+}
+
+// spansFrom returns the spans that start at the number or above. It drops for good
+// those in which every slot has been named, but for the top one.
+func (s *Store) spansFrom(number uint64) (spans []*span) {
+	s.unnamed.spans.Ascend(number, func(_ uint64, above *span) bool {
 		spans = append(spans, above)
 		return true
 	})
-	return spans
+	return slices.DeleteFunc(spans, func(sp *span) bool {
+		if sp == s.unnamed.top {
+			return false
+		}
+		_, unnamed := s.lowestUnnamed(sp)
+		if !unnamed {
+			s.unnamed.spans.Delete(sp.first)
+		}
+		return !unnamed
+	})
 }
 
 // own gives the span a template that may be changed.

@@ -1,0 +1,42 @@
+package check
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/paxtrace/paxtrace/traces/internal/event"
+	"github.com/paxtrace/paxtrace/traces/internal/input"
+)
+
+// askForAcceptors reads on, to list the acceptors that the events name.
+func (r *Run) askForAcceptors(readers []*event.Reader) error {
+	const enough = 100_000
+	for _, reader := range readers {
+		start := r.tally.events
+		err := r.each(reader, func(e *event.Event) error {
+			if r.tally.add(e, r.Setup); r.tally.events-start == enough {
+				return errStoppedEarly
+			}
+			return nil
+		})
+		if err != nil && !errors.Is(err, errStoppedEarly) {
+			return err
+		}
+	}
+	seen := slices.Sorted(slices.Values(r.Setup.Roster.All()))
+	if len(seen) == 0 && !r.tally.checked {
+		return nil
+	}
+	const why = "the acceptors are not given, and are never guessed, since a silent one would shrink the quorum"
+	if len(seen) == 0 {
+		return input.Problem(r.Trace.File, 0, "%s: add --acceptors A,B,C, with all of their names", why)
+	}
+	list := strings.Join(seen, ",")
+	if strings.ContainsFunc(list, func(c rune) bool { return !strings.ContainsRune(shellSafe, c) }) {
+		list = "'" + strings.ReplaceAll(list, "'", `'\''`) + "'"
+	}
+	return input.Problem(r.Trace.File, 0, "%s. The log names %s: if those are all, add --acceptors %s", why, strings.Join(seen, ", "), list)
+}
+
+const shellSafe = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789,._-:/@"

@@ -1,0 +1,180 @@
+package states
+
+import (
+	"errors"
+	"io"
+	"strings"
+	"unsafe"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/paxtrace/paxtrace/traces/internal/input"
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
+)
+
+// document walks one JSON document without holding more of it than one state.
+type document struct {
+	*Source
+	yield    func(string) bool
+	text     []byte
+	pos      int
+	atEnd    bool
+	newlines int
+	states   uint64
+	scanner  jsontext.Scanner
+	err      error
+}
+
+var errStopped = errors.New("the caller wants no more states")
+
+func (d *document) read() {
+	// What a tool prints around the document has no JSON in it.
+	for c := d.peek(); c != '{' && d.err == nil; c = d.peek() {
+		d.pos++
+	}
+	d.members(0)
+	for d.space(); d.err == nil && d.pos < len(d.text); d.space() {
+		if d.pos++; d.text[d.pos-1] == '{' {
+			d.fail("there is more JSON after the end of the state trace: give each trace a file of its own")
+		}
+	}
+}
+
+func (d *document) fail(message string) {
+	if d.err == nil {
+		d.err = input.Problem(d.Name, d.newlines+1, "%s", message)
+	}
+}
+
+func (d *document) failBroken() {
+	d.fail("broken JSON in the state trace: have the tool that made it write it again")
+}
+
+// more reads on, until there is twice as much text. It returns false at the end.
+func (d *document) more() bool {
+	rest := len(d.text) - d.pos
+	if rest > input.MaxRecord {
+		d.fail("a state is larger than the limit of 64 MiB: use a smaller model")
+	}
+	if d.atEnd || d.err != nil {
+		return false
+	}
+	text := d.text[:cap(d.text)]
+	if size := min(2*rest, input.MaxRecord) + readSize; len(text) < size {
+		text = make([]byte, size)
+	}
+	copy(text, d.text[d.pos:])
+	n, err := 0, error(nil)
+	for read := 0; rest+n < len(text) && err == nil; n += read {
+		read, err = d.Text.Read(text[rest+n:])
+	}
+	if d.text, d.pos, d.atEnd = text[:rest+n], 0, err != nil; d.atEnd && !errors.Is(err, io.EOF) {
+		d.err = err
+	}
+	return n > 0
+}
+
+func (d *document) space() {
+	for (d.pos < len(d.text) || d.more()) && jsontext.IsSpace(d.text[d.pos]) {
+		if d.pos++; d.text[d.pos-1] == '\n' {
+			d.newlines++
+		}
+	}
+}
+
+func (d *document) peek() byte {
+	if d.space(); d.pos == len(d.text) {
+		d.fail("the state trace is cut short: have the tool that made it write it again")
+	}
+	if d.err != nil {
+		return 0
+	}
+	return d.text[d.pos]
+}
+
+// value reads one whole value, which holds until the next read.
+func (d *document) value() string {
+	for d.peek(); d.err == nil; {
+		text := unsafe.String(unsafe.SliceData(d.text), len(d.text))
+		end, status := d.scanner.Scan(text, d.pos)
+		if status == jsontext.Cut && d.more() {
+			continue
+		}
+		d.newlines += d.scanner.Newlines
+		switch status {
+		case jsontext.Valid:
+			text, d.pos = text[d.pos:end], end
+			return text
+		case jsontext.Cut:
+			d.pos = len(d.text)
+			d.peek()
+		case jsontext.TooDeep:
+			d.fail("the JSON nests deeper than the limit of 500: use simpler values")
+		default:
+			d.failBroken()
+		}
+	}
+	return ""
+}
+
+// each calls visit at each child of the array or object that starts here.
+func (d *document) each(closing byte, visit func()) {
+	d.pos++
+	for first := true; d.peek() != closing && d.err == nil; first = false {
+		if !first {
+			if d.peek() != ',' {
+				d.failBroken()
+				return
+			}
+			d.pos++
+		}
+		visit()
+	}
+	if d.err == nil {
+		d.pos++
+	}
+}
+
+func (d *document) members(depth int) {
+	if d.err != nil {
+		return
+	}
+	d.each('}', func() {
+		key := strings.ToLower(strings.Clone(d.value()))
+		if !jsontext.IsString(key) || d.peek() != ':' {
+			d.failBroken()
+			return
+		}
+		d.pos++
+		switch opening := d.peek(); {
+		case opening == '{' && key == `"counterexample"` && depth == 0:
+			d.members(1)
+		case opening == '[' && (key == `"states"` || key == `"state"`):
+			d.each(']', d.state)
+		case opening == '[':
+			d.each(']', func() { d.value() })
+		default:
+			d.value()
+		}
+	})
+}
+
+func (d *document) state() {
+	state := d.value()
+	if d.states++; d.err != nil {
+		return
+	}
+	// TLC pairs each state with its number.
+	if pair := gjson.Parse(state); pair.IsArray() {
+		if pair.Get("0").Uint() != d.states {
+			d.fail("the states are not numbered 1, 2, 3 and so on: give the trace as TLC wrote it")
+			return
+		}
+		state = pair.Get("1").Raw
+	}
+	if !strings.HasPrefix(state, "{") {
+		d.fail("a state is no JSON object of variables: give the trace as TLC, Quint or Apalache wrote it")
+	} else if !d.yield(state) {
+		d.err = errStopped
+	}
+}
