@@ -179,3 +179,30 @@ func TestNewAcceptorIsKnownInEveryLaterChunk(t *testing.T) {
 		expect(t, "own votes", checkText(t, text.String(), traces.Options{Lenient: true, Jobs: 8}), "pass")
 	}
 }
+
+// Hundreds of later ballots get the first ones packed, where they have to count as before.
+func TestOldBallotsStayExact(t *testing.T) {
+	const paxos = header + `{"type":"1a","bal":1}{"type":"1b","acc":"A","bal":1,"mbal":-1}{"type":"1b","acc":"B","bal":1,"mbal":-1}` +
+		`{"type":"2a","bal":1,"val":"x"}{"type":"2b","acc":"A","bal":1,"val":"x"}`
+	const spire = `{"paxtrace":1,"spec":"spire","acceptors":["A","B","C"]}` + "\n" + `{"type":"offer","round":0,"val":"x","primed":false}` +
+		`{"type":"answer","acc":"A","round":0,"val":"x","primed":false}{"type":"answer","acc":"B","round":0,"val":"x","primed":false}` +
+		`{"type":"offer","round":1,"val":"x","primed":true}{"type":"answer","acc":"A","round":1,"val":"x","primed":true}`
+	var laterBallots, laterRounds string
+	for b := 2; b < 400; b++ {
+		laterBallots += fmt.Sprintf(`{"type":"1a","bal":%[1]d}{"type":"1b","acc":"A","bal":%[1]d}{"type":"1b","acc":"B","bal":%[1]d}`+
+			`{"type":"2a","bal":%[1]d,"val":"x"}{"type":"2b","acc":"A","bal":%[1]d}`, b)
+		laterRounds += fmt.Sprintf(`{"type":"offer","round":%d,"val":"z","primed":false}`, b)
+	}
+	for _, c := range [][2]string{
+		{paxos + laterBallots + "\n" + paxos[len(header):], "pass"},
+		{paxos + laterBallots + "\n" + `{"type":"2b","acc":"C","bal":1}{"type":"decide","val":"x"}`, "pass"},
+		{paxos + laterBallots + "\n" + `{"type":"decide","val":"x"}`, "fail consensus:3:decided-is-chosen"},
+		{paxos + laterBallots + "\n" + `{"type":"2a","bal":1,"val":"y"}`, "fail pcon:3:one-proposal"},
+		{paxos + laterBallots + "\n" + `{"type":"2b","acc":"C","bal":1,"val":"y"}`, "fail pcon:3:value-proposed voting:3:one-value-per-ballot"},
+		{paxos + laterBallots + "\n" + `{"type":"1b","acc":"A","bal":5,"mbal":3,"mval":"x"}`, "fail pcon:3:promise-not-lower"},
+		{spire + laterRounds + "\n" + `{"type":"answer","acc":"C","round":1,"val":"x","primed":true}{"type":"decide","val":"x"}`, "pass"},
+		{spire + laterRounds + "\n" + `{"type":"answer","acc":"C","round":1,"val":"x","primed":false}`, "fail spire:3:value-offered"},
+	} {
+		expect(t, c[0][strings.LastIndex(c[0], "\n"):], checkText(t, c[0], traces.Options{Allow: []string{"offer-justified"}}), c[1])
+	}
+}

@@ -44,6 +44,22 @@ func (r round) Clone() round {
 	return r
 }
 
+// Pack implements index.Packable.
+func (r *round) Pack(p *index.Pack) {
+	index.PackTable(p, &r.offers, func(p *index.Pack, offer *bid, _ *struct{}) { offer.pack(p) })
+	index.PackTable(p, &r.answers, func(p *index.Pack, answer *bid, senders *vocab.Set) {
+		answer.pack(p)
+		p.Set(senders)
+	})
+	p.Set(&r.primed)
+	p.Bool(&r.wasSettled)
+}
+
+func (b *bid) pack(p *index.Pack) {
+	p.Value(&b.val)
+	p.Bool(&b.primed)
+}
+
 var unused round
 
 func bidOf(step *vocab.Step) bid { return bid{step.Val, step.Primed} }

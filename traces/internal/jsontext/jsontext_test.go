@@ -54,7 +54,7 @@ func TestEveryPrefixIsCut(t *testing.T) {
 }
 
 func FuzzAgreesWithEncodingJSON(f *testing.F) {
-	for _, seed := range []string{`{"b":[1,2.50,"\u00e9"],"a":{"x":null}}`, `[01]`, `{"a":1,}`, `"\ud83d\ude00\ud83d"`, `-`, `1e`, "\"\t\"", `{"a" 1}`, `[1 2]`} {
+	for _, seed := range []string{`{"b":[1,2.50,"\u00e9"],"a":{"x":null}}`, `[01]`, `{"a":1,}`, `"\ud83d\ude00\ud83d"`, `-`, `1e`, "\"\t\"", `{"a" 1}`, `[1 2]`, "\"\xed\xab\xa9\xed\xbf\x9a\\t\""} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

@@ -60,7 +60,8 @@ func AppendQuoted(dst []byte, text string) []byte {
 			dst = append(dst, `\n`...)
 		case c < ' ':
 			dst = fmt.Appendf(dst, `\u%04x`, c)
-		case c == 0xed && i+2 < len(text) && text[i+1]&0xe0 == 0xa0 && text[i+2]&0xc0 == 0x80:
+		// Two halves in a row were never escapes, and as escapes they would join.
+		case isHalfPair(text[i:]) && (i < 3 || text[i+1] < 0xb0 || !isHalfPair(text[i-3:]) || text[i-2] >= 0xb0):
 			dst = fmt.Appendf(dst, `\u%04x`, 0xd000|rune(text[i+1]&0x3f)<<6|rune(text[i+2]&0x3f))
 			i += 2
 		default:
@@ -68,6 +69,10 @@ func AppendQuoted(dst []byte, text string) []byte {
 		}
 	}
 	return append(dst, '"')
+}
+
+func isHalfPair(text string) bool {
+	return len(text) >= 3 && text[0] == 0xed && text[1]&0xe0 == 0xa0 && text[2]&0xc0 == 0x80
 }
 
 // Quote returns text as a JSON string.

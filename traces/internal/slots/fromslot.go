@@ -69,7 +69,7 @@ func (s *Store) namedFrom(e *event.Event) (numbers []uint64) {
 	case e.Kind == vocab.Msg1b && s.Setup.PrunesDecided:
 		s.undecidedBy(e.Acc).Ascend(e.Slot.N, collect)
 	default:
-		s.named.numbers.Ascend(e.Slot.N, func(number uint64, _ bed) bool { return collect(number) })
+		s.named.numbers.from(e.Slot.N)(collect)
 	}
 	return numbers
 }
@@ -77,7 +77,7 @@ func (s *Store) namedFrom(e *event.Event) (numbers []uint64) {
 func (s *Store) undecidedBy(a vocab.Acceptor) *btree.Set[uint64] {
 	if s.undecided[a] == nil {
 		s.undecided[a] = &btree.Set[uint64]{}
-		for _, number := range s.named.numbers.Keys() {
+		for number := range s.named.numbers.from(0) {
 			s.undecided[a].Load(number)
 		}
 	}

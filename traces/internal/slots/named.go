@@ -5,8 +5,6 @@ import (
 	"hash/maphash"
 	"strings"
 
-	"github.com/tidwall/btree"
-
 	"github.com/paxtrace/paxtrace/refine"
 	"github.com/paxtrace/paxtrace/traces/internal/terms"
 )
@@ -32,8 +30,8 @@ type namedSlots struct {
 
 	// numbers has every integer slot, and names the hash of each string slot that has
 	// slept. Each gives where the slot last slept.
-	numbers btree.Map[uint64, bed]
-	names   map[uint64]bed
+	numbers directory
+	names   map[uint32]bed
 	blocks  [][]byte
 }
 
@@ -65,14 +63,14 @@ func (n *namedSlots) awake(key terms.Slot) *slot {
 }
 
 func (n *namedSlots) hasNumber(number uint64) bool {
-	_, found := n.numbers.Get(number)
+	_, found := n.numbers.get(number)
 	return found
 }
 
 func (s *Store) wake(key terms.Slot) *slot {
 	n := &s.named
 	if n.byNumber == nil {
-		n.byNumber, n.byName, n.names = map[uint64]*slot{}, map[string]*slot{}, map[uint64]bed{}
+		n.byNumber, n.byName, n.names = map[uint64]*slot{}, map[string]*slot{}, map[uint32]bed{}
 	}
 	sl := n.vacate()
 	sl.key = terms.Slot{N: key.N, Name: strings.Clone(key.Name)}
@@ -94,7 +92,7 @@ func (s *Store) create(sl *slot) {
 	sl.origin = s.unnamed.templateOf(sl.key)
 	sl.origin.shared, sl.walk.path = true, &sl.origin.paths
 	if sl.key.Name == "" {
-		s.named.numbers.Load(sl.key.N, bed{})
+		s.named.numbers.set(sl.key.N, bed{})
 		for _, undecided := range s.undecided {
 			undecided.Load(sl.key.N)
 		}
@@ -130,8 +128,8 @@ func (n *namedSlots) vacate() *slot {
 var nameSeed = maphash.MakeSeed()
 
 // probe returns the key in names that a string slot has, or would have.
-func (n *namedSlots) probe(name string) (hash uint64, where bed, found bool) {
-	for hash = maphash.String(nameSeed, name); ; hash++ {
+func (n *namedSlots) probe(name string) (hash uint32, where bed, found bool) {
+	for hash = uint32(maphash.String(nameSeed, name)); ; hash++ {
 		if where, found = n.names[hash]; !found || n.open(where).text() == name {
 			return hash, where, found
 		}
@@ -139,11 +137,10 @@ func (n *namedSlots) probe(name string) (hash uint64, where bed, found bool) {
 }
 
 func (n *namedSlots) bedOf(key terms.Slot) (where bed, found bool) {
-	if key.Name != "" {
-		_, where, found = n.probe(key.Name)
-	} else if highest, _, ok := n.numbers.Max(); ok && key.N <= highest {
-		where, found = n.numbers.Get(key.N)
+	if key.Name == "" {
+		return n.numbers.get(key.N)
 	}
+	_, where, found = n.probe(key.Name)
 	return where, found
 }
 
@@ -173,7 +170,7 @@ func (n *namedSlots) sleep(sl *slot) {
 	n.blocks[last] = append(block, sl.journal.open...)
 
 	if sl.key.Name == "" {
-		n.numbers.Set(sl.key.N, where)
+		n.numbers.set(sl.key.N, where)
 		delete(n.byNumber, sl.key.N)
 	} else {
 		hash, _, _ := n.probe(sl.key.Name)

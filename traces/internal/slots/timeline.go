@@ -26,10 +26,11 @@ func (s *Store) History(key terms.Slot) iter.Seq[*Entry] {
 // Lowest lists up to count of the store's slots, integers first.
 func (s *Store) Lowest(count int) []report.Slot {
 	var lowest []report.Slot
-	s.named.numbers.Scan(func(number uint64, _ bed) bool {
-		lowest = append(lowest, terms.Slot{N: number}.Report())
-		return len(lowest) < count
-	})
+	for number := range s.named.numbers.from(0) {
+		if lowest = append(lowest, terms.Slot{N: number}.Report()); len(lowest) == count {
+			break
+		}
+	}
 	names := slices.Collect(maps.Keys(s.named.byName))
 	for _, where := range s.named.names {
 		names = append(names, s.named.open(where).text())
