@@ -31,14 +31,18 @@ type lower[R any] struct {
 	packed []block
 	rising []*entry[R]
 	strays map[vocab.Ballot]*entry[R]
+	// spare are entries that have been packed, for reuse.
+	spare []*entry[R]
 }
 
 const blockSize = 64
 
-// Get returns the ballot's record for reading, or nil.
+// Get returns the ballot's record for reading, or nil. The pointer holds until the next Put.
 func (m *ByBallot[R]) Get(b vocab.Ballot) *R {
 	if top := m.highest; top != nil && top.ballot == b {
 		return &top.record
+	} else if m.base == nil && (top == nil || top.ballot.Less(b)) {
+		return nil
 	}
 	for layer := m; layer != nil; layer = layer.base {
 		if found := layer.find(b); found != nil {
@@ -50,15 +54,28 @@ func (m *ByBallot[R]) Get(b vocab.Ballot) *R {
 
 // Put returns the ballot's record for changing.
 func (m *ByBallot[R]) Put(b vocab.Ballot) *R {
+	if top := m.highest; top != nil && top.ballot == b {
+		return &top.record
+	}
 	if found := m.own(b); found != nil {
 		return &found.record
 	}
-	added := &entry[R]{ballot: b}
+	added := m.newEntry(b)
 	if shared := m.Get(b); shared != nil {
 		added.record = (*shared).Clone()
 	}
 	m.insert(added)
 	return &added.record
+}
+
+func (m *ByBallot[R]) newEntry(b vocab.Ballot) *entry[R] {
+	if m.lower == nil || len(m.lower.spare) == 0 {
+		return &entry[R]{ballot: b}
+	}
+	last := len(m.lower.spare) - 1
+	reused := m.lower.spare[last]
+	*reused, m.lower.spare = entry[R]{ballot: b}, m.lower.spare[:last]
+	return reused
 }
 
 // find is own, or a copy of a packed entry.
@@ -110,6 +127,7 @@ func (m *ByBallot[R]) insert(added *entry[R]) {
 		m.highest = added
 		if _, packable := any(&added.record).(Packable); packable && len(m.lower.rising) >= 2*blockSize {
 			m.lower.packed = append(m.lower.packed, pack(m.lower.rising[:blockSize]))
+			m.lower.spare = append(m.lower.spare, m.lower.rising[:blockSize]...)
 			m.lower.rising = slices.Delete(m.lower.rising, 0, blockSize)
 		}
 		return
