@@ -91,9 +91,9 @@ func twoAmsgs(below *bpcon.State, step *vocab.Step) vocab.Step {
 }
 
 // reconfiguration has the good part of the new constants, with 1cmsgs and 2amsgs under
-// them. It drops no message: pcon fails here if it has one, and no level above sees them.
+// them. None needs dropping: pcon fails here if it loses one, and no level above sees them.
 func reconfiguration(below *bpcon.State) vocab.Step {
-	more := &vocab.More{Config: below.Config().Good()}
+	more := &vocab.More{Config: below.Config().Good(), Learnt: []vocab.Step{}}
 	for _, vote := range vocab.SortVotes(slices.Collect(below.Votes())) {
 		step := vocab.Step{Kind: vocab.Msg1c, Acc: vocab.Nobody, Bal: vote.Bal, Val: vote.Val}
 		if below.Announced(vote) && below.KnownSafe(vocab.Nobody, vote) {

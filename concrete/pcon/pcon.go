@@ -4,6 +4,7 @@ package pcon
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/paxtrace/paxtrace/concrete/internal/ledger"
 	"github.com/paxtrace/paxtrace/refine"
@@ -57,10 +58,27 @@ var actions = [vocab.Decide + 1]string{
 }
 
 func (s *State) action(step *vocab.Step) string {
-	if ledger.Stutters(&s.Ledger, step) {
+	if ledger.Stutters(&s.Ledger, step) && (step.Kind != vocab.Reconfigure || s.hasJust(step.More.Learnt)) {
 		return refine.Stutter
 	}
 	return actions[step.Kind]
+}
+
+// hasJust reports whether the 1c and 2a messages are those listed, if any list is given.
+func (s *State) hasJust(listed []vocab.Step) bool {
+	if listed == nil {
+		return true
+	}
+	count := 0
+	for vote := range s.Votes() {
+		if s.Announced(vote) {
+			count++
+		}
+		if s.Proposed(vote) {
+			count++
+		}
+	}
+	return count == len(listed) && !slices.ContainsFunc(listed, func(message vocab.Step) bool { return !s.Sent(&message) })
 }
 
 func (s *State) apply(step *vocab.Step) {

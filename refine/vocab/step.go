@@ -63,7 +63,7 @@ type More struct {
 	// From is whose promises a knows step learns. Without More, it is everyone's.
 	From Set
 	// Learnt names the very promises instead, as a state trace does. With a
-	// reconfiguration, it has the messages that exist only under the new constants.
+	// reconfiguration, it may list a mapped state's 1c and 2a messages under the new constants.
 	Learnt []Step
 	// Vals are the values after Val of a 1c step that announces several.
 	Vals []Value

@@ -171,8 +171,14 @@ func (in *instance) reconfigure(e event) {
 		if s.level() == "consensus" {
 			return s.guards(next, e) // other quorums can make another set chosen
 		}
-		// New weak quorums, say, are a stutter at the levels that have none.
-		return []guard{{"config-before-proposal", s.configuration().same(next.configuration()) || !s.proposed()}}
+		// New weak quorums, say, are a stutter at the levels that have none, unless they
+		// change 1cmsgs.
+		stutters := s.configuration().same(next.configuration())
+		if before, ok := s.(pcon); ok {
+			after := next.(pcon).msgs
+			stutters = stutters && len(before.msgs.minus(after)) == 0 && len(after.minus(before.msgs)) == 0
+		}
+		return []guard{{"config-before-proposal", stutters || !s.proposed()}}
 	})
 }
 

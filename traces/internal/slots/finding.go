@@ -85,8 +85,8 @@ func (s *Store) place(e *Entry) report.Place {
 func (s *Store) explain(v *report.Violation, why refine.Why) {
 	now := &s.now
 	v.Message, v.Harm, v.Node = why.Message, why.Harm, s.sender(&now.entry)
-	if s.Setup.Spec == setup.BPCon && (v.Rule == "value-proposed" || v.Rule == "one-proposal") {
-		v.Message = strings.TrimSuffix(v.Message, ".") + " (in bpcon, a value is proposed once the good part of a quorum has vouched for it)."
+	if aside := mappedFromBPCon(v); aside != "" && s.Setup.Spec == setup.BPCon {
+		v.Message = strings.TrimSuffix(v.Message, ".") + " (in bpcon, " + aside + ")."
 	}
 	if !s.standsForProposal(&now.entry) {
 		v.Inferred = now.entry.Why.String()
@@ -104,6 +104,18 @@ func (s *Store) explain(v *report.Violation, why refine.Why) {
 		}
 	})
 	v.Hint = cmp.Or(v.Hint, s.Hint)
+}
+
+// mappedFromBPCon says what stands for the message that a rule of pcon misses, since
+// the log seems to have it, or never does.
+func mappedFromBPCon(v *report.Violation) string {
+	switch {
+	case v.Rule == "value-proposed" || v.Rule == "one-proposal":
+		return "a value is proposed once the good part of a quorum has vouched for it"
+	case v.Rule == "value-announced" && v.Action == "Phase2a":
+		return "an announcement counts once a good acceptor knows the value to be safe"
+	}
+	return ""
 }
 
 // sender names the node that took a step, or returns "".
