@@ -23,6 +23,7 @@ var (
 var smaller = map[string]string{
 	"go run ./cmd/internal/bench":   " --events 2000 --runs 1",
 	"go run ./cmd/internal/release": " --out $PAXTRACE_SCRATCH --targets " + runtime.GOOS + "/" + runtime.GOARCH,
+	"go test -run '^$' -bench":      " -benchtime 1x",
 	// In full, this would start this test again. The CI script runs it so.
 	"go test ./...": " -n 2>/dev/null",
 }

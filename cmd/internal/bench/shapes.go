@@ -3,8 +3,10 @@ package main
 import (
 	"bufio"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -21,8 +23,9 @@ var shapes = []shape{
 	{name: "log", write: func(w *workload) { w.replicatedLog(1000, false) }},
 	{name: "duel", write: (*workload).duel},
 	{name: "keys", write: (*workload).keys},
-	{name: "pbft", write: func(w *workload) { w.pbft(4) }},
-	{name: "pbft100", write: func(w *workload) { w.pbft(100) }},
+	{name: "pbft", write: func(w *workload) { w.pbft(4, false) }},
+	{name: "pbft100", write: func(w *workload) { w.pbft(100, false) }},
+	{name: "shuffled", write: func(w *workload) { w.pbft(16, true) }},
 	{name: "leaders", write: func(w *workload) { w.replicatedLog(2, false) }},
 	{name: "pruned", write: func(w *workload) { w.replicatedLog(10, true) }, flags: []string{"--prunes-decided"}},
 	{name: "failures", write: (*workload).failures, status: 1},
@@ -146,7 +149,8 @@ func (w *workload) keys() {
 
 const pbftSettings = `,"faulty":["r1"],"initialBallot":0,"infer":["1a","knows"]`
 
-func (w *workload) pbft(replicas int) {
+func (w *workload) pbft(replicas int, shuffled bool) {
+	random := rand.New(rand.NewPCG(1, 1))
 	w.header("bpcon", replicas, pbftSettings)
 	for slot := 0; w.more(); slot++ {
 		view, digest := slot/500, fmt.Sprintf("%016x", slot*2654435761)
@@ -154,8 +158,14 @@ func (w *workload) pbft(replicas int) {
 			w.promises(replicas, view, slot)
 		}
 		w.message("1c", -1, view, slot, digest)
-		for i := range 2 * replicas {
-			w.message([]string{"2av", "2b"}[i/replicas], i%replicas, view, slot, digest)
+		for _, kind := range []string{"2av", "2b"} {
+			order := random.Perm(replicas)
+			if !shuffled {
+				slices.Sort(order)
+			}
+			for _, a := range order {
+				w.message(kind, a, view, slot, digest)
+			}
 		}
 	}
 }
