@@ -128,10 +128,10 @@ func require(trace *report.Trace, required []string) {
 // conclude gives the verdict, after reading has ended with err.
 func (r *Run) conclude(err error) {
 	trace := &r.Trace
-	defer r.markShard(nil)
 	if problem, ok := errors.AsType[*report.Problem](err); ok {
 		// How far the reading got depends on the number of jobs.
 		*trace = report.Trace{File: trace.File, Files: trace.Files, Spec: trace.Spec, Verdict: report.Error, Error: problem, Levels: []report.Level{}}
+		r.markShard(nil)
 		return
 	}
 	g := gathering{trace: trace, limit: r.Limit}
@@ -172,7 +172,7 @@ func (r *Run) warnOfTornViolations() {
 }
 
 func (r *Run) markShard(findings []report.Findings) {
-	if r.Shard.Count == 0 || r.Trace.Shard != nil {
+	if r.Shard.Count == 0 {
 		return
 	}
 	r.Trace.Shard = &report.Shard{Index: r.Shard.Index + 1, Count: r.Shard.Count, Limit: r.Limit, Require: r.Require, Whole: r.whole, Findings: findings}

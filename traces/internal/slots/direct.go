@@ -20,7 +20,7 @@ type Direct struct {
 func (s *Store) Direct() Direct {
 	sl := s.slot(terms.Slot{})
 	s.restore(sl)
-	s.now = moment{slot: sl, machine: &sl.machine}
+	s.now = moment{slot: sl}
 	return Direct{s, &sl.machine}
 }
 

@@ -96,7 +96,7 @@ func (s *Store) explain(v *report.Violation, why refine.Why) {
 		return
 	}
 	v.Source = jsontext.Excerpt(now.event.Source, longestQuote)
-	v.Hint = now.machine.Hint(v.Rule, &now.entry.Step, now.event.Has(event.FromSlot), s.lowestPrepared, func(yield func(*vocab.Step) bool) {
+	v.Hint = now.slot.machine.Hint(v.Rule, &now.entry.Step, now.event.Has(event.FromSlot), s.lowestPrepared, func(yield func(*vocab.Step) bool) {
 		for e := range s.history(now.slot, recentTemplates) {
 			if !yield(&e.Step) {
 				return

@@ -99,7 +99,7 @@ func (s *Store) catchUp(b vocab.Ballot) {
 		// It has been sent, so it is no part of a trial.
 		trial := now.trial
 		now.trial = nil
-		s.stepper.Take(now.machine, &now.step)
+		s.stepper.Take(&now.slot.machine, &now.step)
 		now.trial = trial
 	}
 }

@@ -68,9 +68,8 @@ type Store struct {
 type moment struct {
 	event *event.Event
 	// number is the event's position in the run.
-	number  int
-	slot    *slot
-	machine *protocol.Machine
+	number int
+	slot   *slot
 	// span is set if the slot is the template of one.
 	span *span
 	// step is the event's own, and entry the latest taken, which may be one that it implies.
@@ -104,7 +103,7 @@ func New(o Options) *Store {
 	s.stepper = protocol.Stepper{Monitor: &s.monitor, Record: s.record}
 	root := s.unnamed.start(protocol.Start(o.Setup, &s.monitor))
 	s.findings = make([]report.Findings, len(s.monitor.Levels()))
-	s.now = moment{slot: &root.slot, machine: &root.machine}
+	s.now = moment{slot: &root.slot}
 	s.stepper.Initialize(&root.machine)
 	return s
 }
@@ -154,7 +153,7 @@ func (s *Store) takeIn(sl *slot, mode refine.Mode, carried event.Vote, m2av []ev
 		s.restore(sl)
 		sl.walk.path = nil
 	}
-	now.slot, now.machine = sl, &sl.machine
+	now.slot = sl
 	if e.Kind == vocab.Msg1b && len(s.started) > 0 {
 		s.catchUp(e.Bal)
 	}
@@ -171,13 +170,13 @@ func (s *Store) takeIn(sl *slot, mode refine.Mode, carried event.Vote, m2av []ev
 	case e.Kind == vocab.Knows || e.Kind == vocab.Reconfigure:
 		now.step.More = &vocab.More{From: e.Lists.From, Config: e.Lists.Config}
 	}
-	isStep, err := now.machine.Complete(&now.step, e.Flags)
+	isStep, err := sl.machine.Complete(&now.step, e.Flags)
 	switch {
 	case !isStep:
 	case now.trial != nil:
 		s.try()
 	default:
-		s.stepper.Take(now.machine, &now.step)
+		s.stepper.Take(&sl.machine, &now.step)
 	}
 	return err
 }

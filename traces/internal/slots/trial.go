@@ -29,9 +29,9 @@ func (s *Store) Try(e *event.Event) (trial Trial) {
 // has held, the levels above accept what the first does, since it refines them.
 func (s *Store) try() {
 	now := &s.now
-	if s.broken == 0 && !s.TriesEveryLevel && s.stepper.Judge(now.machine, &now.step) && !now.trial.Doubtful {
+	if s.broken == 0 && !s.TriesEveryLevel && s.stepper.Judge(&now.slot.machine, &now.step) && !now.trial.Doubtful {
 		return
 	}
 	s.monitor.Mode = refine.Try
-	s.stepper.Take(new(now.machine.Fork()), &now.step)
+	s.stepper.Take(new(now.slot.machine.Fork()), &now.step)
 }
