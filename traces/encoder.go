@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"hash/maphash"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -43,6 +44,9 @@ func (c *encoder) line(e Event) ([]byte, error) {
 }
 
 func (c *encoder) encode(e Event) ([]byte, error) {
+	if e.raft != nil {
+		return c.encodeRaft(e)
+	}
 	// Names and ballots have no room for a digest: the options list the one, and the other has an order.
 	err := errors.Join(
 		exact("a node's name", []string{e.Acc, e.Node}, e.From, e.Acceptors, e.Faulty, e.Learners),
@@ -79,6 +83,37 @@ func (c *encoder) encode(e Event) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
+	return e.marshal()
+}
+
+// encodeRaft takes an entry's index for its slot.
+func (c *encoder) encodeRaft(e Event) ([]byte, error) {
+	fields := *e.raft
+	err := errors.Join(
+		exact("a node's name", []string{e.Node, fields.To}, fields.For, fields.VotedFor.name, fields.Voters, fields.OldVoters),
+		exact("a group's name", e.Group),
+	)
+	replace := func(index uint64, value *any) {
+		if *value == nil {
+			return
+		}
+		encoded, problem := c.value(strconv.FormatUint(index, 10), *value)
+		if string(encoded) == "null" {
+			problem = fmt.Errorf("the value of entry %d is a nil %T, which would be read as any value", index, *value)
+		}
+		*value, err = encoded, cmp.Or(err, problem)
+	}
+	if fields.Index != nil {
+		replace(*fields.Index, &e.Val)
+	}
+	fields.Entries = slices.Clone(fields.Entries)
+	for i := range fields.Entries {
+		replace(fields.PrevIndex+uint64(i)+1, &fields.Entries[i].Val)
+	}
+	if err != nil {
+		return nil, err
+	}
+	e.raft = &fields
 	return e.marshal()
 }
 

@@ -7,6 +7,7 @@ import "encoding/json"
 // an integer or a slice, a slot an integer or a string, and a value anything.
 // Where JSON leaves out a part of a value, such as an unexported field, a digest of
 // that part is written beside it: docs/go.md has the details.
+// Raft's events come from the methods of [RaftNode].
 type Event struct {
 	Type string `json:"type"`
 	Acc  string `json:"acc,omitempty"`
@@ -49,6 +50,8 @@ type Event struct {
 	WeakQuorums   any      `json:"weakQuorums,omitempty"`
 	Phase1Quorums any      `json:"phase1Quorums,omitempty"`
 	Phase2Quorums any      `json:"phase2Quorums,omitempty"`
+
+	raft *raftFields
 }
 
 // Vote is an acceptor's last vote in one slot, as a promise reports it.
@@ -73,8 +76,9 @@ func (e Event) marshal() ([]byte, error) {
 	type fields Event
 	line := struct {
 		fields
+		*raftFields
 		Primed *bool `json:"primed,omitempty"`
-	}{fields: fields(e)}
+	}{fields: fields(e), raftFields: e.raft}
 	switch {
 	case e.Type == "offer" || e.Type == "answer":
 		line.Primed = &e.Primed
