@@ -1,5 +1,7 @@
 package simulator
 
+const mostUncommitted = 8
+
 func (n *node) lead() {
 	n.role, n.next, n.match = leader, map[string]int{}, map[string]int{}
 	for _, name := range n.everyone {
@@ -35,12 +37,17 @@ func (n *node) work() {
 			n.post(message{kind: heartbeat, to: name, commit: min(n.commit, n.match[name])})
 		}
 	default:
-		// A leader that is cut off takes only so many proposals.
-		for i := n.rng.IntN(3); i > 0 && n.log.last().Index < n.commit+8; i-- {
+		for i := n.rng.IntN(3); i > 0 && !n.full(); i-- {
 			n.propose(voters)
 		}
 		n.broadcast(nil)
 	}
+}
+
+// full keeps the log of a leader that is cut off from growing. There is always room
+// for one entry of its own term, without which it could commit nothing.
+func (n *node) full() bool {
+	return n.log.last().Term == n.term && n.log.last().Index >= n.commit+mostUncommitted
 }
 
 // changeVoters logs the change either as a lead or with the next appends.
