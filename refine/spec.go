@@ -99,6 +99,10 @@ type Why struct {
 	// shows that in place of the state, for a step that changes nothing itself.
 	Claims report.State
 	Clues  []Clue
+	// Slot says where the rule is broken, at a level that judges many slots in one step.
+	Slot report.Slot
+	// Logs shows the logs that matter, in a protocol that replicates one.
+	Logs *report.Logs
 }
 
 // Clue points at earlier steps, for a caller of Run that keeps the history.

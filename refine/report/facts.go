@@ -26,7 +26,7 @@ func (p *page) facts(t Trace) {
 	}
 	if len(t.Levels) > 0 {
 		add("steps", t.stepLines())
-		add("coverage", t.Coverage.lines())
+		add("coverage", t.Coverage.lines(t.words()))
 	}
 	p.Add(layout.Plain, layout.Columns("", rows)...)
 }
@@ -92,12 +92,13 @@ var neverCameUp = map[string]string{
 	"carried-value": "no value was carried into a later ballot",
 }
 
-func (c Coverage) lines() []string {
-	size := fmt.Sprintf("%d of %s chosen", c.SlotsChosen, layout.Count(c.Slots, "slot"))
+func (c Coverage) lines(words Words) []string {
+	slots := counted(c.Slots, words.Slot, words.Slots)
+	size := fmt.Sprintf("%d of %s chosen", c.SlotsChosen, slots)
 	if c.SlotsChosen == 0 {
-		size = layout.Join(", ", layout.CountIfAny(c.Slots, "slot"), "nothing chosen")
+		size = layout.Join(", ", slots, "nothing chosen")
 	}
-	size = layout.Join(", ", layout.CountIfAny(c.Groups, "group"), size, c.ballots())
+	size = layout.Join(", ", layout.CountIfAny(c.Groups, "group"), size, c.ballots(words))
 	if inferred := layout.CountsByName(c.Inferred); inferred != "" {
 		size += "; inferred steps: " + inferred
 	}
@@ -122,9 +123,9 @@ func (c Coverage) lines() []string {
 	return lines
 }
 
-func (c Coverage) ballots() string {
+func (c Coverage) ballots(words Words) string {
 	if c.DistinctBallots == MostBallots {
-		return fmt.Sprint(MostBallots, " or more ballots")
+		return fmt.Sprint(MostBallots, " or more ", words.Ballots)
 	}
-	return layout.CountIfAny(cmp.Or(c.DistinctBallots, c.Ballots), "ballot")
+	return counted(cmp.Or(c.DistinctBallots, c.Ballots), words.Ballot, words.Ballots)
 }

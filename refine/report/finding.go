@@ -49,11 +49,15 @@ func (t Trace) allFindings() []finding {
 
 // String gives the headline and, on a second line, the sentence.
 func (v Violation) String() string {
-	return written(func(p *page) { p.Add(layout.Plain, v.headline(v.breaks("rule "+v.Rule)), "  "+v.Message) })
+	return written(func(p *page) { p.Add(layout.Plain, v.headline(Trace{}, v.breaks("rule "+v.Rule)), "  "+v.Message) })
 }
 
-func (v Violation) headline(what string) string {
-	return layout.Join(": ", v.Place.String(), layout.Join(", ", groupName(v.Group), "slot "+layout.Name(string(v.Slot))), what)
+func (v Violation) headline(t Trace, what string) string {
+	slot := t.words().Slot + " " + layout.Name(string(v.Slot))
+	if v.WholeRun {
+		slot = ""
+	}
+	return layout.Join(": ", v.Place.String(), layout.Join(", ", groupName(v.Group), slot), what)
 }
 
 // groupName is empty for a run that is not grouped.
@@ -81,11 +85,11 @@ func (f finding) ruleName() string {
 	return name
 }
 
-func (f finding) headline() string {
+func (f finding) headline(t Trace) string {
 	if lost := f.level.Disagreement; lost != nil && earlier(*lost, f.First) == 0 {
-		return lost.headline("agreement is lost, under " + f.ruleName())
+		return lost.headline(t, "agreement is lost, under "+f.ruleName())
 	}
-	return f.First.headline(f.First.breaks(f.ruleName()))
+	return f.First.headline(t, f.First.breaks(f.ruleName()))
 }
 
 // otherSlotsShown is how many of a rule's further slots are named.
@@ -103,10 +107,17 @@ func (f finding) repeats(t Trace) string {
 	var others []string
 	for _, v := range f.level.Violations {
 		if v.Rule == f.Rule && !v.isInSlotOf(f.First) && len(others) < otherSlotsShown {
-			others = append(others, fmt.Sprintf("%s (%s)", layout.Join(" of ", layout.Name(string(v.Slot)), groupName(v.Group)), t.where(v.Place)))
+			slot := layout.Name(string(v.Slot))
+			if t.Words != nil && !v.WholeRun {
+				slot = t.Words.Slot + " " + slot
+			}
+			others = append(others, fmt.Sprintf("%s (%s)", layout.Join(" of ", slot, groupName(v.Group)), t.where(v.Place)))
 		}
 	}
 	line := "The same rule is broken in " + layout.Count(more, "more slot")
+	if t.Words != nil { // one of its steps may break a rule in many slots, and counts once
+		line = "The same rule is broken by " + layout.Count(more, "more step")
+	}
 	if len(others) == 0 {
 		return line + "."
 	}

@@ -20,8 +20,9 @@ type Findings struct {
 	UnnamedWaived []Violation `json:"unnamedWaived,omitempty"`
 	// Disagreement is the first step that gave a slot two values, each decided or chosen.
 	Disagreement *Violation `json:"disagreement,omitempty"`
-	// Stopped is as in a Level.
-	Stopped *Stop `json:"stopped,omitempty"`
+	// Stopped and Unjudged are as in a Level.
+	Stopped  *Stop     `json:"stopped,omitempty"`
+	Unjudged *Unjudged `json:"unjudged,omitempty"`
 }
 
 func earlier(v, w Violation) int {
@@ -86,6 +87,9 @@ func (f *Findings) Merge(other Findings, limit int) {
 	if stop := other.Stopped; stop != nil && (f.Stopped == nil || stop.Event < f.Stopped.Event) {
 		f.Stopped = stop
 	}
+	if from := other.Unjudged; from != nil && (f.Unjudged == nil || from.Event < f.Unjudged.Event) {
+		f.Unjudged = from
+	}
 	f.Unnamed = lowestOfEachEvent(slices.Concat(f.Unnamed, other.Unnamed))
 	f.UnnamedWaived = lowestOfEachEvent(slices.Concat(f.UnnamedWaived, other.UnnamedWaived))
 	for _, counts := range [][]RuleCount{f.Broken, f.Waived} {
@@ -110,7 +114,7 @@ func (f *Findings) Judge(level *Level, limit int) {
 	}
 	all.Merge(unnamed, limit)
 	level.Violations = append([]Violation{}, all.First...)
-	level.Broken, level.Waived, level.Stopped = all.Broken, all.Waived, all.Stopped
+	level.Broken, level.Waived, level.Stopped, level.Unjudged = all.Broken, all.Waived, all.Stopped, all.Unjudged
 	if len(all.First) > 0 {
 		level.Verdict, level.Meaning = Fail, all.First[0].Harm
 	}

@@ -33,7 +33,10 @@ func (t Trace) view() viewer.Trace {
 	text.findings(t)
 	text.overview(t)
 	view := viewer.Trace{Banner: banner(t.outcome(), t.result(), t.Error), Report: text.Lines}
-	view.Warnings = t.warnings()
+	view.Warnings, view.Figures = t.warnings(), t.figures()
+	if t.Words != nil {
+		view.Ballot = Printable(t.Words.Ballot)
+	}
 	for _, level := range t.Levels {
 		row := t.rowOf(level)
 		view.Levels = append(view.Levels, viewer.Level{
@@ -51,6 +54,9 @@ func (t Trace) view() viewer.Trace {
 
 func (line Timeline) view(t Trace) viewer.Timeline {
 	view := viewer.Timeline{Slot: Printable(layout.Join(" of ", string(line.Slot), groupName(line.Group))), Omitted: line.Omitted}
+	if line.WholeRun && len(line.Moments) > 0 {
+		view.Slot = Printable(layout.Join(", ", groupName(line.Group), "from "+t.where(line.Moments[0].Place)))
+	}
 	for _, state := range line.Initial {
 		view.Initial = append(view.Initial, state.view())
 	}
@@ -89,7 +95,7 @@ func (line Timeline) breach(t Trace, at, level int) viewer.Breach {
 	effect := moment.Effects[level]
 	breach := viewer.Breach{At: at, Level: level, Rule: Printable(effect.Rule), Message: Printable(effect.Message), Waived: effect.Waived}
 	for _, v := range t.Levels[level].shown() {
-		if v.Group != line.Group || v.Slot != line.Slot || v.Place != moment.Place || v.Rule != effect.Rule {
+		if v.Group != line.Group || v.Slot != line.Slot && !line.WholeRun || v.Place != moment.Place || v.Rule != effect.Rule {
 			continue
 		}
 		for _, step := range v.Evidence {

@@ -67,6 +67,9 @@ func (t Trace) rowOf(level Level) levelRow {
 	if len(level.Broken) > 0 {
 		row.where = t.where(level.Broken[0].First.Place)
 	}
+	if from := level.Unjudged; from != nil {
+		row.meaning += fmt.Sprintf("; judged only up to %s, where %s", layout.Join(" of ", t.where(from.Place), groupName(from.Group)), from.Reason)
+	}
 	if !level.Counts {
 		row.meaning += " (not counted)"
 	}
@@ -111,6 +114,8 @@ func (t Trace) result() string {
 			failed = append(failed, level.Spec)
 		case level.Verdict == Fail:
 			uncounted = append(uncounted, level.Spec)
+		case level.Counts && level.Unjudged != nil:
+			held = append(held, level.Spec+" (up to "+t.where(level.Unjudged.Place)+")")
 		case level.Counts:
 			held = append(held, level.Spec)
 		}

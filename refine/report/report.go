@@ -65,6 +65,8 @@ type Trace struct {
 	Stuck []Evidence `json:"stuck,omitempty"`
 	// Shard is set when only one share of the slots was checked.
 	Shard *Shard `json:"shard,omitempty"`
+	// Words is set if the protocol has its own for a slot and a ballot.
+	Words *Words `json:"words,omitempty"`
 	// Timelines feed the HTML page, and are filled in on request.
 	Timelines []Timeline `json:"-"`
 }
@@ -86,6 +88,8 @@ type Level struct {
 	Disagreement *Violation `json:"disagreement,omitempty"`
 	// Stopped is the first step that failed the level in every slot from one up, so that it judges none of them further.
 	Stopped *Stop `json:"stopped,omitempty"`
+	// Unjudged is set if the level could not follow the run to its end.
+	Unjudged *Unjudged `json:"unjudged,omitempty"`
 	// Waived has an entry per allowed rule, and counts the steps that broke it.
 	Waived []RuleCount `json:"waived,omitempty"`
 	// Steps counts the steps of each action, those that never occurred too.
@@ -99,6 +103,14 @@ type Stop struct {
 	Event    int    `json:"event"`
 	Group    string `json:"group,omitempty"`
 	FromSlot uint64 `json:"fromSlot"`
+}
+
+// Unjudged is the first step from which a level judges nothing in a group, though it has not failed there.
+type Unjudged struct {
+	Place
+	Event  int    `json:"event"`
+	Group  string `json:"group,omitempty"`
+	Reason string `json:"reason"`
 }
 
 // RuleCount says how often a rule was broken, and shows the first time.

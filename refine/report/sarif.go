@@ -77,7 +77,7 @@ func (run *sarifRun) addTrace(t Trace) {
 func (run *sarifRun) addFinding(t Trace, f finding) {
 	v := f.First
 	result := sarif.Result{
-		Notification: sarifNote(f.severity(), v.Place, v.Message, f.headline(), v.origin(), f.repeats(t), v.advice()),
+		Notification: sarifNote(f.severity(), v.Place, v.Message, f.headline(t), v.origin(), f.repeats(t), v.advice()),
 		Occurrences:  f.Count,
 	}
 	for _, step := range v.Evidence {

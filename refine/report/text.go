@@ -104,12 +104,13 @@ const indent = "  "
 
 func (p *page) entry(t Trace, f finding) {
 	v, legend := f.First.withShortBallots()
-	p.Add(layout.Bold, f.headline())
+	p.Add(layout.Bold, f.headline(t))
 	p.Add(layout.Plain, indent+v.Message, indent+v.origin())
 	p.Gap()
 	p.evidence(t, v.Evidence)
 	p.Add(layout.Plain, indent+legend)
 	p.Gap()
+	p.logs(t, v.Logs)
 	if v.Source != "" {
 		p.Add(layout.Plain, layout.Broken(indent, t.where(v.Place)+" reads:", layout.Quote(v.Source))...)
 	}
@@ -141,6 +142,9 @@ func (p *page) alsoBroken(t Trace, f, first finding) {
 	p.evidence(t, v.Evidence)
 	p.Add(layout.Plain, indent+legend)
 	p.Gap()
+	if shown.Logs == nil {
+		p.logs(t, v.Logs)
+	}
 	if v.Hint != shown.Hint {
 		p.advice(v)
 	}

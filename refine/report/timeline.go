@@ -8,6 +8,8 @@ type State map[string][]string
 type Timeline struct {
 	Group string
 	Slot  Slot
+	// WholeRun is set if it has the steps of all slots.
+	WholeRun bool
 	// Nodes are the lanes of the diagram: the acceptors, then any others.
 	Nodes []string
 	// Omitted counts the earlier steps that were left out of a long history.

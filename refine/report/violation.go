@@ -45,6 +45,8 @@ type Violation struct {
 	Slot   Slot   `json:"slot"`
 	Action string `json:"action"`
 	Rule   string `json:"rule"`
+	// WholeRun is set if the level has one verdict for all slots. Slot is then empty.
+	WholeRun bool `json:"wholeRun,omitempty"`
 	// Message is one sentence on what was wrong with this step.
 	Message string `json:"message"`
 	// Harm says in a few words what such a violation means.
@@ -60,6 +62,8 @@ type Violation struct {
 	// Diff sets the level's state as allowed (-) against as logged (+) or, at the
 	// most concrete level of a state trace, one state against the next. Each line starts with "- ", "+ " or two spaces.
 	Diff []string `json:"diff,omitempty"`
+	// Logs shows the logs that matter, in a protocol that replicates one.
+	Logs *Logs `json:"logs,omitempty"`
 	// Hint names flags with which the level passes in this slot, and their cost.
 	Hint string `json:"hint,omitempty"`
 }

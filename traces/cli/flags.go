@@ -65,7 +65,7 @@ func defineDesign(flags *pflag.FlagSet, o *traces.Options) {
 
 func defineGaps(flags *pflag.FlagSet, o *traces.Options) {
 	catalog := setup.Catalog(o.Protocols)
-	if slices.ContainsFunc(catalog, func(p *protocol.Protocol) bool { return p.Unseen != nil }) {
+	if slices.ContainsFunc(catalog, setup.TakesMidRun) {
 		toggle(flags, "mid-run", "the log starts in the middle of a run", func(on bool) { o.Settings["midRun"] = strconv.FormatBool(on) })
 	}
 	if catalog.Inferences() != nil {
@@ -95,9 +95,16 @@ func defineSettings(flags *pflag.FlagSet, o *traces.Options) {
 		})
 	}
 	for _, setting := range setup.Catalog(o.Protocols).Settings() {
-		flags.Func(setting.Flag, setting.Usage, func(value string) error {
+		if setting.Switch {
+			toggle(flags, setting.Flag, setting.Usage, func(on bool) { o.Settings[setting.Key] = strconv.FormatBool(on) })
+			continue
+		}
+		flags.Func(setting.Flag, setting.Usage, func(value string) (err error) {
+			if setting.FromFlag != nil {
+				value, err = setting.FromFlag(value)
+			}
 			o.Settings[setting.Key] = value
-			return nil
+			return err
 		})
 	}
 }

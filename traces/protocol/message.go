@@ -56,6 +56,9 @@ type Field struct {
 	Name string
 	// Holds is the part of the step that it gives.
 	Holds Part
+	// At is its place in an Event, in a protocol with a WholeRun. Each field of a message, but for
+	// the Sender and the Value, needs its own.
+	At int
 	// Optional lets it be left out. A message whose fields are all optional, but for the sender, needs one of them.
 	Optional bool
 	// MayBeNone lets a ballot be -1 or null, and a value null. ZeroIsNone adds ballot 0.
@@ -80,6 +83,10 @@ const (
 	Votes                  // More.M2av: a list of {"bal", "val"}, empty if left out
 	Acceptors              // More.From: a list of names
 	NewMaxBal              // More.After.MaxBal: the sender's maxBal after the step, unless it is null
+	Number                 // with a WholeRun: an integer from 0 to 2^63-1
+	Node                   // with a WholeRun: a name. If it MayBeNone, null and -1 are Nobody.
+	Nodes                  // with a WholeRun: a list of names
+	Entries                // with a WholeRun: a count, or a list of objects that may have "val" and the key of the Round
 )
 
 // Parts is a set of parts.

@@ -23,6 +23,8 @@ type Protocol struct {
 	Messages []Message
 	// Chain judges the steps of one slot. Make it with [ChainOf].
 	Chain Chain
+	// WholeRun takes the place of Chain if one step may concern every slot.
+	WholeRun *WholeRun
 
 	// QuorumSize gives the default size of a quorum. Without it, that is a majority.
 	QuorumSize func(acceptors int) int
@@ -55,6 +57,19 @@ type Protocol struct {
 	Variables *Variables
 	// Simulate writes the event trace of a made-up run.
 	Simulate func(io.Writer, Simulation) error
+	// Bugs are the names that Simulation.Bug may have, beside those of rules.
+	Bugs []string
+}
+
+// Rules lists the guards of its levels, the most concrete first.
+func (p *Protocol) Rules() []refine.Rule {
+	var monitor refine.Monitor
+	if config := (&vocab.Config{Roster: new(vocab.Roster)}); p.WholeRun != nil {
+		p.WholeRun.Start(config, &monitor)
+	} else {
+		p.Chain(config, &monitor)
+	}
+	return monitor.Rules()
 }
 
 // State is the state of a protocol's most concrete level in one slot.

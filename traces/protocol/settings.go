@@ -23,6 +23,10 @@ type Setting struct {
 	Key, Flag, Usage string
 	// Check refuses JSON that the setting can't have, and says what to give.
 	Check func(json string) error
+	// Switch is set if the flag takes no value, and gives true.
+	Switch bool
+	// FromFlag, if set, turns the flag's value into JSON.
+	FromFlag func(string) (string, error)
 }
 
 // Shorthand is a flag that adds to --infer and --allow.

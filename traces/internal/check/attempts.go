@@ -82,20 +82,24 @@ func (r *Run) learn(stopped bool) (next plan, changed bool) {
 	// Clocks have already ordered what they can, but a profile's memory has to be carried on.
 	byClocks := !r.IgnoreClocks && r.Setup.Skew.Amount == 0 && !slices.ContainsFunc(r.observed.files, func(c contents) bool { return c.untimed })
 	changed = !maps.Equal(next.before, r.plan.before)
-	if !stopped && r.stores[0].Failed == 0 {
+	if !stopped && r.stores[0].FailedLevels() == 0 {
 		return next, changed && (!byClocks || r.Profile != nil || !r.isStrictlyByTime(next.before))
 	}
 	next.reconfigured = slices.Compact(slices.SortedFunc(slices.Values(r.observed.reconfigured), terms.Slot.Compare))
 	next.postponed = map[report.Place]bool{}
 	maps.Copy(next.postponed, r.plan.postponed)
-	for _, at := range r.stores[0].Mistaken {
+	var mistaken []report.Place
+	for _, store := range r.slotStores() {
+		mistaken = store.Mistaken
+	}
+	for _, at := range mistaken {
 		if r.plan.postponed[at] {
 			next.hastened = append(slices.Clip(next.hastened), at)
 		}
 		next.postponed[at] = true
 	}
 	slices.SortFunc(next.hastened, comparePlaces)
-	return next, changed || len(next.reconfigured) > len(r.plan.reconfigured) || len(r.stores[0].Mistaken) > 0
+	return next, changed || len(next.reconfigured) > len(r.plan.reconfigured) || len(mistaken) > 0
 }
 
 func comparePlaces(p, q report.Place) int { return cmp.Or(cmp.Compare(p.File, q.File), p.Line-q.Line) }

@@ -115,7 +115,7 @@ func (m *merger) compareRisks(k, l *log) int {
 		order = cmp.Compare(k.head.Slot.N, l.head.Slot.N)
 	}
 	order = cmp.Or(order, falseFirst(m.isBlamed(k), m.isBlamed(l)), falseFirst(k.trial.Guessed, l.trial.Guessed))
-	if order == 0 && m.Setup.MidRun {
+	if order == 0 && (m.Setup.MidRun || m.isWholeRun()) {
 		// Of two steps that need trust, the earlier may spare the other that.
 		return compareStages(k.head, l.head)
 	}

@@ -59,7 +59,7 @@ func (t *eventCounts) add(e *event.Event, s *setup.Setup) {
 		t.unlogged++
 		fallthrough
 	default:
-		t.used, t.checked = true, t.checked || s.HasGuard(e.Kind, e.Acc)
+		t.used, t.checked = true, t.checked || s.HasGuard(e.Kind, e.Acc) && (e.Whole == nil || !s.Message(e.Kind).Local)
 		t.voted = t.voted || s.Message(e.Kind).Vote || isVote(e, s)
 		if !t.senders.Has(e.Acc) && isOwnStep(e, s) {
 			t.senders = t.senders.With(e.Acc)

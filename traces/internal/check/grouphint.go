@@ -50,7 +50,7 @@ func (r *Run) groupRemedies(failures map[failure]*report.Violation) (remedies []
 // each value of each key that the protocol has no use for.
 func (r *Run) sampleKeys(slot terms.Slot, upTo int) (events int, values map[string]map[string]int) {
 	const longestKey = 40
-	values, known := map[string]map[string]int{}, append(setup.EventKeys(r.Catalog.Messages()), "origin")
+	values, known := map[string]map[string]int{}, append(setup.EventKeys(slices.Concat(r.Catalog.Messages(), r.Setup.Protocol.Messages)), "origin")
 	sample := func(e *event.Event) {
 		events++
 		for _, json := range []string{e.Text, e.Source} {
@@ -69,7 +69,7 @@ func (r *Run) sampleKeys(slot terms.Slot, upTo int) (events int, values map[stri
 		for _, reader := range readers {
 			read := 0
 			_ = again.each(reader, func(e *event.Event) error {
-				if e.Kind != vocab.Unknown && (e.Slot == slot || e.FromSlot) {
+				if e.Kind != vocab.Unknown && (e.Slot == slot || e.FromSlot || e.Whole != nil) {
 					sample(e)
 				}
 				if read++; read == upTo || events >= mostSampled {

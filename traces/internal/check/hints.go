@@ -103,7 +103,7 @@ func (r *Run) hintAtMissingValue() {
 		return
 	}
 	remedies := r.clockRemedies(nil)
-	if flags, _ := r.Catalog.Flag(slots.MidRunHint.Flag); r.Setup.Protocol.Unseen != nil && !r.Setup.MidRun && r.stores[0].StartsLate() {
+	if flags, _ := r.Catalog.Flag(slots.MidRunHint.Flag); r.Setup.Protocol.Unseen != nil && !r.Setup.MidRun && r.slotStores()[0].StartsLate() {
 		remedies = append(remedies, addFlags(slots.HintText(slots.MidRunHint), flags))
 	}
 	for _, one := range remedies {
@@ -202,7 +202,7 @@ func (r *Run) checkAgain(sources []Source, one remedy, failures map[failure]*rep
 	}
 	o.Limit, o.Shard, o.Against, o.Require = len(o.only)+1, terms.Share{}, nil, nil
 	o.FailFast, o.Timelines, o.Hints, o.OnViolation, o.OnProgress = false, false, false, nil, nil
-	if one.follow(&o); one.wholeRun {
+	if one.follow(&o); one.wholeRun || r.isWholeRun() {
 		o.only, o.FailFast = nil, !o.Merge
 		if r.canReadAll(sources) {
 			o.mostEvents = 0
@@ -225,7 +225,7 @@ func (r *Run) canReadAll(sources []Source) bool {
 
 // lastHinted returns the number of the last event in any slot that has a hint. A second check can end there.
 func (r *Run) lastHinted() (last int) {
-	for _, store := range r.stores {
+	for _, store := range r.slotStores() {
 		last = max(last, store.LastHinted)
 	}
 	return last

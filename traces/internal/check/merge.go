@@ -45,7 +45,7 @@ const (
 // merger finds an order for the events of several logs.
 type merger struct {
 	*Run
-	store *slots.Store
+	store Store
 	logs  []*log
 	// turn is where the next search starts, so that the logs advance side by side.
 	turn  int
@@ -221,6 +221,10 @@ func (m *merger) passHead(l *log) error {
 // assess finds what a log's head needs. That changes only with the acceptors that are listed.
 func (m *merger) assess(l *log) {
 	e := l.head
+	if m.isWholeRun() { // any node may take a step there, and each step has a guard
+		l.unlisted, l.free = vocab.Nobody, e.Kind == vocab.Unknown
+		return
+	}
 	// As in one file, a decide's node is an acceptor from the reconfiguration that lists it.
 	if e.Kind == vocab.Decide && e.Acc == vocab.Nobody && e.Node != "" {
 		e.Acc, _ = m.Setup.Roster.ByJSON(e.Node)

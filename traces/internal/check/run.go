@@ -18,7 +18,6 @@ import (
 	"github.com/paxtrace/paxtrace/traces/internal/input"
 	"github.com/paxtrace/paxtrace/traces/internal/profile"
 	"github.com/paxtrace/paxtrace/traces/internal/setup"
-	"github.com/paxtrace/paxtrace/traces/internal/slots"
 	"github.com/paxtrace/paxtrace/traces/internal/states"
 	"github.com/paxtrace/paxtrace/traces/internal/terms"
 )
@@ -66,7 +65,7 @@ type Run struct {
 	stop      context.CancelFunc
 	sources   []Source
 	scope     *event.Scope
-	stores    []*slots.Store
+	stores    []Store
 	seen      eventCounts
 	readMeter readMeter
 	// digests sum each source, if the run is one shard of several.
@@ -249,34 +248,9 @@ func (r *Run) settle(header setup.Header) (err error) {
 		}
 		r.Trace.Warnings = append(r.Trace.Warnings, *both)
 	}
-	r.Trace.Spec = r.Setup.Protocol.Name
+	if r.Trace.Spec = r.Setup.Protocol.Name; r.isWholeRun() {
+		r.Trace.Words = new(r.Setup.Protocol.WholeRun.Words)
+	}
 	r.Trace.Warnings = append(r.Trace.Warnings, idleSettings(r.Setup, r.Trace.File)...)
 	return nil
-}
-
-// makeStores splits the run's share of the slots among count stores.
-func (r *Run) makeStores(count int, isStates bool) error {
-	share := terms.Share{Count: 1}
-	if r.Shard.Count > 0 && !r.whole {
-		share = r.Shard
-	}
-	for i := range count {
-		r.stores = append(r.stores, slots.New(slots.Options{
-			Setup: r.Setup, Share: share.Split(i, count), Files: r.fileNames(), States: isStates, Limit: r.Limit, OnViolation: r.OnViolation,
-			Only: r.only, Blameless: r.plan.hastened,
-		}))
-	}
-	var err error
-	if r.Counting, err = r.countingLevels(); err == nil {
-		err = checkRequirable(r.stores[0].Finish(), r.Require)
-	}
-	if err != nil {
-		return input.Problem(r.Trace.File, 0, "%v", err)
-	}
-	return nil
-}
-
-// Store returns the store that has a slot.
-func (r *Run) Store(key terms.Slot) *slots.Store {
-	return r.stores[slices.IndexFunc(r.stores, func(s *slots.Store) bool { return s.Share.Has(key.Hash()) })]
 }

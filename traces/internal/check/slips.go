@@ -75,7 +75,7 @@ func (r *Run) checkVotesWereRead() {
 		return
 	}
 	problem := input.Problem(r.Trace.File, 0, "no vote was checked, since the profile has no rule for votes")
-	if slices.ContainsFunc(r.Catalog.Messages(), func(m protocol.Message) bool { return m.Vote && r.Profile.Emits(m.Type) }) {
+	if slices.ContainsFunc(slices.Concat(r.Catalog.Messages(), r.Setup.Protocol.Messages), func(m protocol.Message) bool { return m.Vote && r.Profile.Emits(m.Type) }) {
 		problem.Message = "no vote was checked, since the profile's rule for votes made no event of any line: see what it matches with paxtrace convert, and that the log level is high enough"
 		withhold(&r.Trace, problem)
 	}

@@ -35,7 +35,7 @@ func (r *Run) checkStates(texts []*bufio.Reader, format states.Format) error {
 			break
 		}
 		r.seen.checked, r.seen.stutters = checker.Changes > 0, checker.Stutters
-		if r.progress(in.States); r.FailFast && r.stores[0].Failed&r.Counting != 0 {
+		if r.progress(in.States); r.FailFast && r.stores[0].FailedLevels()&r.Counting != 0 {
 			return errStoppedEarly
 		}
 	}
@@ -66,7 +66,7 @@ func (r *Run) finishStates(checker *states.Checker, loopsTo int) error {
 		warn(r.Trace.Input.States+1, "this is state %d again: the trace loops back to it", loopsTo)
 	}
 	r.seen.checked, r.seen.stutters = checker.Changes > 0, checker.Stutters
-	if checker.Changes == 0 || checker.Guarded || r.stores[0].Failed&r.Counting != 0 {
+	if checker.Changes == 0 || checker.Guarded || r.stores[0].FailedLevels()&r.Counting != 0 {
 		return nil
 	}
 	var unguarded []string
@@ -108,5 +108,5 @@ func (r *Run) startStates(source *states.Source, first string) (*states.Checker,
 	if err := r.makeStores(1, true); err != nil {
 		return nil, err
 	}
-	return states.NewChecker(r.stores[0], source.Format, first), nil
+	return states.NewChecker(r.slotStores()[0], source.Format, first), nil
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/paxtrace/paxtrace/refine/report"
 	"github.com/paxtrace/paxtrace/traces/internal/event"
-	"github.com/paxtrace/paxtrace/traces/internal/slots"
 )
 
 // mostStores bounds the split of the slots, since each store looks at every event.
@@ -65,7 +64,7 @@ func (r *Run) take(e *event.Event) error {
 	if r.seen.events == r.mostEvents {
 		return errStoppedEarly
 	}
-	if r.FailFast && store.Failed&r.Counting != 0 {
+	if r.FailFast && store.FailedLevels()&r.Counting != 0 {
 		r.stoppedAt = e.Line
 		return errStoppedEarly
 	}
@@ -89,7 +88,7 @@ type job struct {
 
 // worker is the goroutine of one store.
 type worker struct {
-	store *slots.Store
+	store Store
 	jobs  chan *job
 	// problem is the store's first, at the event with that number.
 	problem *report.Problem

@@ -15,9 +15,6 @@ import (
 	"github.com/paxtrace/paxtrace/traces/internal/terms"
 )
 
-// The cases that the specifications count for fields of Coverage, and not as hard cases.
-const chosenCase, ballotsCase = "chosen", "ballots"
-
 func (r *Run) countingLevels() (counting refine.Levels, err error) {
 	if r.onlyFirstLevel {
 		return 1, nil
@@ -72,9 +69,9 @@ func checkRequirable(blank slots.Outcome, required []string) error {
 }
 
 func coverageOf(o slots.Outcome) report.Coverage {
-	coverage := report.Coverage{Groups: o.Groups, Trusted: o.Trusted, Slots: o.Slots, SlotsChosen: o.Cases[chosenCase], Ballots: o.Cases[ballotsCase], Inferred: o.Inferred, Cases: o.Cases}
-	delete(o.Cases, chosenCase)
-	delete(o.Cases, ballotsCase)
+	coverage := report.Coverage{Groups: o.Groups, Trusted: o.Trusted, Slots: o.Slots, SlotsChosen: o.Cases[slots.ChosenCase], Ballots: o.Cases[slots.BallotsCase], Inferred: o.Inferred, Cases: o.Cases}
+	delete(o.Cases, slots.ChosenCase)
+	delete(o.Cases, slots.BallotsCase)
 	return coverage
 }
 
@@ -232,7 +229,10 @@ func (r *Run) addTimelines() {
 		}
 	}
 	for _, v := range shown {
-		known := slices.ContainsFunc(r.Trace.Timelines, func(t report.Timeline) bool { return t.Group == v.Group && t.Slot == v.Slot })
+		known := slices.ContainsFunc(r.Trace.Timelines, func(t report.Timeline) bool {
+			hasIt := t.WholeRun && slices.ContainsFunc(t.Moments, func(m report.Moment) bool { return m.Place == v.Place })
+			return t.Group == v.Group && (hasIt || !t.WholeRun && t.Slot == v.Slot)
+		})
 		if key := terms.SlotOf(v.Group, v.Slot); !known && len(r.Trace.Timelines) < mostFailingTimelines {
 			r.Trace.Timelines = append(r.Trace.Timelines, r.Store(key).Timeline(key, v.Place))
 		}

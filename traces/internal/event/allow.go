@@ -68,7 +68,7 @@ func (d *decoder) readAllow(raw string) (a allowance) {
 		names = []string{jsontext.Excerpt(raw, 40)}
 	}
 	var waived []string
-	all := d.Catalog.RuleNames()
+	all := append(setup.Catalog{d.Protocol}, d.Catalog.BySlot()...).RuleNames()
 	for _, name := range names {
 		switch {
 		case d.CanWaive(name):

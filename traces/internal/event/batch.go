@@ -26,6 +26,7 @@ type Batch struct {
 	// mapped holds the JSON that a profile made.
 	mapped []byte
 	counts counts
+	whole  wholeEvents
 	// decodedAhead is set if ParseAhead has made the Events. They are right if the chunk
 	// before ended between records, and the roster is still at rosterVersion.
 	decodedAhead  bool
@@ -66,6 +67,7 @@ type Parser struct {
 func (p *Parser) holds() bool { return p.profile != nil && p.profile.Holds() }
 
 func (p *Parser) parse(b *Batch) {
+	p.whole.fill(&b.whole)
 	b.Events, b.mapped, b.counts = b.Events[:0], b.mapped[:0], counts{unmatched: b.counts.unmatched[:0]}
 	if p.profile != nil {
 		b.counts.matches.Rules = make([]report.Matches, len(p.profile.Rules()))

@@ -31,6 +31,7 @@ type decoder struct {
 	acceptors *cache[vocab.Acceptor]
 	// meant remembers what keysMeantBy found.
 	meant map[string]keySet
+	whole wholeDecoder
 	// allowances goes by the JSON of "allow".
 	allowances map[string]allowance
 	err        error
@@ -55,6 +56,8 @@ func (d *decoder) decode(members []jsontext.Member, e *Event) error {
 		form = &d.forms[0]
 	}
 	switch e.Kind = form.Kind; {
+	case e.Kind != vocab.Unknown && d.Protocol.WholeRun != nil:
+		d.decodeWhole(o, form, e)
 	case e.Kind != vocab.Unknown:
 		d.decodeSlot(o, form, e)
 		d.decodeMessage(o, form, e)
@@ -290,7 +293,7 @@ func (d *decoder) acceptor(raw string) vocab.Acceptor {
 		d.err = errOutOfTurn
 	case !ok:
 		d.fail("%s is no acceptor's name: use a string or an integer", jsontext.Excerpt(raw, 60))
-	case d.Config != nil && !d.Merged:
+	case d.Config != nil && !d.Merged && d.Protocol.WholeRun == nil:
 		d.fail("%w", setup.NotListed(name, d.Roster.All()))
 	case d.err == nil:
 		d.err = d.Roster.Add(name)

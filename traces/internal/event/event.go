@@ -40,6 +40,8 @@ type Event struct {
 	Text, Source string
 	// Lists is nil for most events.
 	Lists *Lists
+	// Whole has the fields of an event of a protocol with a WholeRun. Of those above, only Acc and Bal are then set.
+	Whole *protocol.Event
 	// Warning, if set, tells of something in the event that looks like a slip.
 	Warning *string
 }

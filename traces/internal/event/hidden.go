@@ -30,7 +30,7 @@ func (p *Parser) holdsEvent(text string) bool {
 		return p.mapper.FindsEvent(text)
 	}
 	return (mayNameType(text) || strings.Contains(text, "paxtrace")) && input.AnyUnescaped(text, func(text string) bool {
-		return p.namesType(quotedType, text) || p.namesType(bareType, text) && eventField.MatchString(text) || headerField.MatchString(text)
+		return p.namesType(quotedType, text) || p.namesType(bareType, text) && p.hasField(text) || headerField.MatchString(text)
 	})
 }
 
@@ -54,14 +54,20 @@ func (p *Parser) namesType(pattern *regexp.Regexp, text string) bool {
 // isType reports whether a word, quoted or not, is a type of event in some protocol.
 func (p *Parser) isType(word string) bool {
 	word = strings.Trim(word, `" `)
-	return slices.ContainsFunc(p.known, func(m protocol.Message) bool { return strings.EqualFold(m.Type, word) })
+	hasIt := func(m protocol.Message) bool { return strings.EqualFold(m.Type, word) }
+	return slices.ContainsFunc(p.known, hasIt) || p.Scope != nil && slices.ContainsFunc(p.Protocol.Messages, hasIt)
+}
+
+// hasField reports whether a text has a key that is typical of an event.
+func (p *Parser) hasField(text string) bool {
+	return eventField.MatchString(text) || p.Scope != nil && p.wholeField != nil && p.wholeField.MatchString(text)
 }
 
 // wrapsEvent reports whether a member of an object that is no event has one in it.
 // A note that only speaks of an event does not count.
 func (p *Parser) wrapsEvent(member jsontext.Member) bool {
 	return mayNameType(member.Raw) && input.AnyUnescaped(member.Raw, func(text string) bool {
-		return p.namesType(quotedType, text) && eventField.MatchString(text)
+		return p.namesType(quotedType, text) && p.hasField(text)
 	})
 }
 
@@ -83,7 +89,7 @@ func (p *Parser) addTraceRecord(b *Batch, record input.Record) error {
 		b.Events[len(b.Events)-1].Warning = new("this line has an event inside it, which is not checked: if it is no copy of another line, log it by itself")
 	case slices.ContainsFunc(members, p.wrapsEvent):
 		return errors.New(input.WrappedAdvice)
-	case record.Trailing && !p.object.given(typeKey) && !eventField.MatchString(record.Text) && !p.holdsEvent(record.Text):
+	case record.Trailing && !p.object.given(typeKey) && !p.hasField(record.Text) && !p.holdsEvent(record.Text):
 		return nil // a logger's own fields, after the event
 	}
 	return err

@@ -1,6 +1,7 @@
 package event
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -26,6 +27,8 @@ type Scope struct {
 	forms []form
 	// aliases has, by key, what people write in its place.
 	aliases [keySetSize][]string
+	// wholeField finds a key of the protocol's in a text, if it has a WholeRun.
+	wholeField *regexp.Regexp
 	// firstBallot settles the kind of the others.
 	firstBallot atomic.Pointer[vocab.Ballot]
 }
@@ -60,6 +63,9 @@ func NewScope(s *setup.Setup) *Scope {
 		if m := s.Message(listed.Kind); !m.OnlyImplies || m.Next != setup.Logged {
 			scope.types, scope.forms = append(scope.types, m.Type), append(scope.forms, scope.formOf(m))
 		}
+	}
+	if s.Protocol.WholeRun != nil {
+		scope.wholeField = numberKeys(messages)
 	}
 	if !s.Initial.None() {
 		scope.firstBallot.Store(&s.Initial)
@@ -100,6 +106,9 @@ func (s *Scope) formOf(m *setup.Message) form {
 	}
 	if f.keys |= f.reportKeys | setOf(typeKey, slotKey, allowKey); s.groupKey != otherKey {
 		f.keys |= setOf(s.groupKey)
+	}
+	if s.Protocol.WholeRun != nil {
+		f.keys &^= setOf(slotKey)
 	}
 	if m.FromSlot {
 		f.keys |= setOf(fromSlotKey)

@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"github.com/paxtrace/paxtrace/refine"
-	"github.com/paxtrace/paxtrace/refine/vocab"
 	"github.com/paxtrace/paxtrace/traces/internal/rules"
 	"github.com/paxtrace/paxtrace/traces/internal/suggest"
 	"github.com/paxtrace/paxtrace/traces/protocol"
@@ -78,10 +77,23 @@ func (c Catalog) Inferences() (names []string) {
 	return names
 }
 
-// Messages lists each protocol's messages, so a type may be there several times.
+// BySlot returns the protocols that have no WholeRun or, if there are none, all of them. Stored
+// traces of those protocols may use the others' words for events and notes of their own.
+func (c Catalog) BySlot() Catalog {
+	if bySlot := slices.DeleteFunc(slices.Clone(c), func(p *protocol.Protocol) bool { return p.WholeRun != nil }); len(bySlot) > 0 {
+		return bySlot
+	}
+	return c
+}
+
+// Messages lists the messages of each protocol in BySlot, so a type may be there several times.
 func (c Catalog) Messages() (all []protocol.Message) {
+	c = c.BySlot()
 	for _, p := range c {
 		all = append(all, p.Messages...)
+	}
+	if len(c) > 0 && c[0].WholeRun != nil {
+		return all
 	}
 	return append(all, decide, reconfigure)
 }
@@ -105,9 +117,10 @@ func RulesOf(p *protocol.Protocol) []refine.Rule {
 	if known, ok := rulesByProtocol.Load(p); ok {
 		return known.([]refine.Rule)
 	}
-	var monitor refine.Monitor
-	p.Chain(&vocab.Config{Roster: new(vocab.Roster)}, &monitor)
-	all := append(monitor.Rules(), rules.AppliedInOrder)
+	all := p.Rules()
+	if p.WholeRun == nil {
+		all = append(all, rules.AppliedInOrder)
+	}
 	if p.Variables != nil {
 		all = append(all, rules.OfStateTraces...)
 	}

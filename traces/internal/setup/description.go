@@ -42,13 +42,13 @@ func (c Catalog) Check() error {
 }
 
 func checkMessages(p *protocol.Protocol) error {
-	if p.Name == "" || p.Name != strings.ToLower(p.Name) || p.Chain == nil || len(p.Messages) == 0 {
+	if p.Name == "" || p.Name != strings.ToLower(p.Name) || (p.Chain == nil) == (p.WholeRun == nil) || len(p.Messages) == 0 {
 		return errors.New("give it a Name in lower case, a Chain and Messages")
 	}
 	all := Catalog{p}.Messages()
 	for i, m := range all {
 		switch {
-		case m.Type == "" || m.Kind == vocab.Unknown || m.Says == nil:
+		case m.Type == "" || m.Kind == vocab.Unknown || m.Says == nil && p.WholeRun == nil:
 			return fmt.Errorf("give message %d a Type, a Kind and Says", i)
 		case slices.ContainsFunc(all[:i], func(n protocol.Message) bool { return n.Kind == m.Kind || strings.EqualFold(n.Type, m.Type) }):
 			return fmt.Errorf("message %q has the Type or the Kind of another: give each its own", m.Type)
@@ -57,12 +57,12 @@ func checkMessages(p *protocol.Protocol) error {
 		if m.Answers != nil && !slices.ContainsFunc(all, func(n protocol.Message) bool { return slices.Contains(m.Answers, n.Type) }) {
 			return fmt.Errorf("message %q Answers %q, which is none of the Messages", m.Type, m.Answers[0])
 		}
-		var parts protocol.Parts
-		for _, field := range slices.Concat(m.Fields, m.Report) {
-			if field.Name == "" || field.Holds != protocol.Unused && parts.Has(field.Holds) {
-				return fmt.Errorf("give each field of message %q a Name, and a part of its own that it Holds", m.Type)
-			}
-			parts |= 1 << field.Holds
+		check := checkFields
+		if p.WholeRun != nil {
+			check = checkWholeRunFields
+		}
+		if err := check(m); err != nil {
+			return err
 		}
 	}
 	if keys := EventKeys(all); len(keys) > MostKeys {
@@ -71,8 +71,45 @@ func checkMessages(p *protocol.Protocol) error {
 	return nil
 }
 
+func checkFields(m protocol.Message) error {
+	var parts protocol.Parts
+	for _, field := range slices.Concat(m.Fields, m.Report) {
+		if field.Name == "" || field.Holds >= protocol.Number || field.Holds != protocol.Unused && parts.Has(field.Holds) {
+			return fmt.Errorf("give each field of message %q a Name, and a part of its own that it Holds", m.Type)
+		}
+		parts |= 1 << field.Holds
+	}
+	return nil
+}
+
+func checkWholeRunFields(m protocol.Message) error {
+	var taken [protocol.MostFields]bool
+	for _, field := range m.Fields {
+		switch field.Holds {
+		case protocol.Sender, protocol.Value:
+			continue
+		case protocol.Round, protocol.Flag, protocol.Number, protocol.Node, protocol.Nodes, protocol.Entries:
+			if field.At >= 0 && field.At < len(taken) && !taken[field.At] {
+				taken[field.At] = true
+				continue
+			}
+		}
+		return fmt.Errorf("give field %q of message %q a part that a WholeRun takes, and an At of its own", field.Name, m.Type)
+	}
+	if !slices.ContainsFunc(m.Fields, func(f protocol.Field) bool { return f.Holds == protocol.Sender && !f.Optional }) {
+		return fmt.Errorf("give message %q a Sender that is not Optional", m.Type)
+	}
+	return nil
+}
+
 // checkChain forks a new run, and has it decide a value that nobody has voted for.
 func checkChain(p *protocol.Protocol) (err error) {
+	if whole := p.WholeRun; whole != nil {
+		if whole.Start == nil || whole.Says == nil || whole.Words.Slot == "" || p.Inferences != nil || p.Variables != nil || p.Byzantine {
+			return errors.New("give its WholeRun Start, Says and Words, and give it no Inferences, Variables or Byzantine")
+		}
+		return nil
+	}
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("its Chain can't be started, forked and given a decide (%v): give each level Init, Action, Apply and Fork", cause)

@@ -71,7 +71,7 @@ func New(c Catalog, h Header, suspects *Suspects) (*Setup, error) {
 	if suspects != nil && !s.Protocol.Byzantine {
 		return nil, fmt.Errorf("--faulty auto is for %s, and the spec is %s: name that spec, or drop the flag", s.Catalog.byzantine(), s.Protocol.Name)
 	}
-	if s.MidRun && s.Protocol.Unseen == nil {
+	if s.MidRun && !TakesMidRun(s.Protocol) {
 		return nil, fmt.Errorf("%s can't be checked from the middle of a run: drop --mid-run, and give a log from the start", s.Protocol.Name)
 	}
 	if slices.ContainsFunc(EventKeys(Catalog{s.Protocol}.Messages()), func(key string) bool { return strings.EqualFold(key, h.GroupBy) }) {
@@ -91,10 +91,34 @@ func New(c Catalog, h Header, suspects *Suspects) (*Setup, error) {
 	if err := s.readInitial(string(h.InitialBallot)); err != nil {
 		return nil, fmt.Errorf("initialBallot: %w", err)
 	}
+	if s.Protocol.WholeRun != nil {
+		return s, s.configureWholeRun()
+	}
 	if h.Acceptors != nil {
 		s.Config, err = s.Configure(h)
 	}
 	return s, err
+}
+
+// TakesMidRun reports whether a protocol can be checked from the middle of a run.
+func TakesMidRun(p *protocol.Protocol) bool {
+	return p.Unseen != nil || p.WholeRun != nil && p.WholeRun.MidRun
+}
+
+// configureWholeRun makes a Config even with no acceptors, since the events may give them.
+func (s *Setup) configureWholeRun() (err error) {
+	h := s.Header
+	switch {
+	case len(h.Quorums) > 0:
+		return fmt.Errorf("the quorums of %s are majorities, and can't be set: give none", s.Protocol.Name)
+	case s.InOrder:
+		return fmt.Errorf("%s has no rule for the order in which a node applies its log: drop --in-order", s.Protocol.Name)
+	case h.Acceptors == nil:
+		s.Config = &vocab.Config{Roster: s.Roster.names, Settings: h.Settings, MidRun: s.MidRun, Merged: h.Merged}
+	default:
+		s.Config, err = s.Configure(h)
+	}
+	return err
 }
 
 func (s *Setup) readInitial(raw string) (err error) {

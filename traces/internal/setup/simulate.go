@@ -3,6 +3,7 @@ package setup
 import (
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/paxtrace/paxtrace/traces/internal/rules"
 	"github.com/paxtrace/paxtrace/traces/protocol"
@@ -11,7 +12,7 @@ import (
 // Simulate writes a made-up run of the protocol with that name. It writes nothing if there can be no such run.
 func (c Catalog) Simulate(w io.Writer, name string, s protocol.Simulation) error {
 	p, err := c.Find(name)
-	if err == nil && s.Bug != "" {
+	if err == nil && s.Bug != "" && !slices.Contains(p.Bugs, s.Bug) {
 		_, err = rules.Explain(c.Rules(), s.Bug)
 	}
 	switch {

@@ -16,6 +16,7 @@ import (
 	"github.com/paxtrace/paxtrace/traces/internal/setup"
 	"github.com/paxtrace/paxtrace/traces/internal/slots"
 	"github.com/paxtrace/paxtrace/traces/internal/terms"
+	"github.com/paxtrace/paxtrace/traces/internal/wholerun"
 	"github.com/paxtrace/paxtrace/traces/protocol"
 )
 
@@ -71,7 +72,10 @@ func Write(w io.Writer, run *check.Run) error {
 		s.files = []string{trace.File}
 	}
 	s.key = terms.SlotOf(s.target.Group, s.target.Slot)
-	s.store = run.Store(s.key)
+	if whole, ok := run.Store(s.key).(*wholerun.Store); ok {
+		return writeWhole(w, &s, whole)
+	}
+	s.store = run.Store(s.key).(*slots.Store)
 	s.readHistory()
 	picks, ok := s.narrow()
 	if !ok {

@@ -12,15 +12,16 @@ import (
 	"github.com/paxtrace/paxtrace/traces/internal/setup"
 )
 
-const longestQuote, longestNode = 400, 100
+// LongestQuote bounds a line of a log in a report.
+const LongestQuote = 400
+
+const longestNode = 100
 
 // found is told of each broken rule. It explains only those that the report may show.
 func (s *Store) found(f *refine.Finding) {
 	now := &s.now
-	if trial := now.trial; trial != nil {
-		if trial.Waived = trial.Waived || f.Waived; !f.Waived {
-			trial.Broken, trial.Rule = trial.Broken|1<<f.Level, cmp.Or(trial.Rule, f.Rule)
-		}
+	if now.trial != nil {
+		now.trial.Add(f)
 		return
 	}
 	s.broken++
@@ -108,9 +109,9 @@ func (s *Store) explain(v *report.Violation, why refine.Why, level int) {
 	if inference := s.Setup.Inference(now.entry.Cause); inference != nil && !inference.Always {
 		v.Inferred = inference.Name
 	}
-	v.Evidence = s.withOtherLines(s.evidence(why.Clues, level), v.Node, v.Rule)
+	v.Evidence = s.notes.Among(s.withLastDecide(s.evidence(why.Clues, level), v), now.slot.key.Group, v.Node)
 	if now.event != nil {
-		v.Source = jsontext.Excerpt(now.event.Source, longestQuote)
+		v.Source = jsontext.Excerpt(now.event.Source, LongestQuote)
 	}
 }
 

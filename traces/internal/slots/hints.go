@@ -25,6 +25,14 @@ func HintText(hint protocol.Hint) string {
 	return fmt.Sprintf("If %s, add %s. The cost: %s.", hint.If, hint.Flag, hint.Cost)
 }
 
+// AddHint adds a hint to a list, unless its flag is on already.
+func (o *Options) AddHint(hints []Hint, hint protocol.Hint) []Hint {
+	if flags, err := o.Setup.Catalog.Flag(hint.Flag); err == nil && flags.Over(o.Setup.Header).String() != o.Setup.Header.String() {
+		return append(hints, Hint{HintText(hint), flags})
+	}
+	return hints
+}
+
 // runFacts is what hints need to know of the whole run so far, in any share.
 type runFacts struct {
 	// lowestPrepared is the lowest ballot that has had a phase 1.
@@ -99,10 +107,7 @@ func (s *Store) findHints(level int, found report.Violation) {
 		if s.now.skipped != nil || hint.Rules != nil && !slices.Contains(hint.Rules, found.Rule) || hint.Fits != nil && !hint.Fits(v) {
 			continue
 		}
-		// A flag that changes nothing is on already.
-		if flags, err := s.Setup.Catalog.Flag(hint.Flag); err == nil && flags.Over(s.Setup.Header).String() != s.Setup.Header.String() {
-			hints = append(hints, Hint{HintText(hint), flags})
-		}
+		hints = s.AddHint(hints, hint)
 	}
 	key := hintKey{level, found.Event, found.Slot}
 	if now.span != nil {

@@ -137,6 +137,16 @@ func (s *Store) refuseSkip() {
 	}
 }
 
+// withLastDecide adds to the evidence the decide before one that is out of order, which is in another slot's history.
+func (s *Store) withLastDecide(evidence []report.Evidence, v *report.Violation) []report.Evidence {
+	last := s.now.skipped
+	if last == nil || v.Rule != rules.AppliedInOrder.Name {
+		return evidence
+	}
+	text := fmt.Sprintf("%s decides slot %d", vocab.InProse(v.Node), last.slot)
+	return insertByLine(evidence, report.Evidence{Place: report.Place{File: s.Files[last.file], Line: last.line}, Text: text, Note: "its last"})
+}
+
 // markSkips shows a decide that is out of order in its slot's timeline, where no replay can find it.
 func (s *Store) markSkips(timeline *report.Timeline) {
 	top := len(s.findings) - 1

@@ -32,6 +32,17 @@ type Options struct {
 	OnViolation func(level string, v report.Violation)
 }
 
+// Holds reports whether a slot is in the store's share.
+func (o *Options) Holds(key terms.Slot) bool { return o.Share.Has(key.Hash()) }
+
+// Allowed returns the header's allowed rules, and an event's own.
+func (o *Options) Allowed(own event.Rules) []string {
+	if own == (event.Rules{}) {
+		return o.Setup.Header.Allow
+	}
+	return append(own.Names(), o.Setup.Header.Allow...)
+}
+
 // Store belongs to one goroutine.
 type Store struct {
 	Options
@@ -57,7 +68,7 @@ type Store struct {
 	enabledKinds [256]bool
 	// applied is for --in-order, and notes for evidence.
 	applied map[nodeKey]*applied
-	notes   map[nodeKey][]note
+	notes   Notes
 	// budget is what may still be spent on the cache of judged slots.
 	budget int
 
@@ -121,7 +132,7 @@ type slot struct {
 func New(o Options) *Store {
 	s := &Store{Options: o, budget: firstBudget, added: make([]int, o.Setup.Causes()+1), agreed: map[terms.Slot]string{}}
 	s.hints, s.hinted = map[hintKey][]Hint{}, map[terms.Slot]bool{}
-	s.applied, s.notes = map[nodeKey]*applied{}, map[nodeKey][]note{}
+	s.applied, s.notes = map[nodeKey]*applied{}, Notes{}
 	s.named = namedSlots{byNumber: map[uint64]*slot{}, byKey: map[terms.Slot]*slot{}, numbers: newDirectory(), names: map[uint32]address{}}
 	s.monitor = refine.Monitor{Allow: o.Setup.Header.Allow, Found: s.found, Trusted: s.trust}
 	s.stepper = machine.Stepper{Monitor: &s.monitor, Record: s.record, Amended: s.countInferred}
@@ -147,7 +158,9 @@ func (s *Store) Sees(e *event.Event) bool {
 		s.watchOrder(e)
 	}
 	if e.Kind == vocab.Unknown {
-		s.keepNote(e)
+		if !s.isElsewhere(e) {
+			s.notes.Keep(e, s.Files)
+		}
 		return false
 	}
 	if s.run.add(e, s.Setup); e.FromSlot {
@@ -177,6 +190,12 @@ type Outcome struct {
 	Inferred               map[string]int
 	Groups, Slots, Trusted int
 }
+
+// The cases that are counted for fields of Coverage, and not as hard cases.
+const ChosenCase, BallotsCase = "chosen", "ballots"
+
+// FailedLevels returns Failed.
+func (s *Store) FailedLevels() refine.Levels { return s.Failed }
 
 // Levels returns each level with its counts so far, and as if it had passed.
 func (s *Store) Levels() []report.Level { return s.monitor.Levels() }

@@ -81,7 +81,7 @@ func (s *Store) takeIn(sl *slot, mode refine.Mode, said event.Report) error {
 	if s.mayBeEnabled(e.Kind) {
 		s.catchUp(e)
 	}
-	s.monitor.Mode, s.monitor.Allow = mode, s.allowed(e.Allow)
+	s.monitor.Mode, s.monitor.Allow = mode, s.Allowed(e.Allow)
 	now.entry.Line, now.entry.File, now.entry.Node, now.entry.Allow = e.Line, e.File, e.Node, e.Allow
 	s.makeStep(&said)
 	isStep, err := s.stepper.Complete(&sl.machine, &now.step, said.Missing)
@@ -102,14 +102,6 @@ func (s *Store) takeIn(sl *slot, mode refine.Mode, said event.Report) error {
 		}
 	}
 	return err
-}
-
-// allowed returns the header's allowed rules, and an event's own.
-func (s *Store) allowed(own event.Rules) []string {
-	if own == (event.Rules{}) {
-		return s.Setup.Header.Allow
-	}
-	return append(own.Names(), s.Setup.Header.Allow...)
 }
 
 // makeStep makes the current event's step in the current slot.

@@ -46,8 +46,8 @@ func (s *Store) Lowest(count int) (lowest []terms.Slot) {
 	return lowest[:min(count, len(lowest))]
 }
 
-// A timeline has up to mostMoments steps, and up to mostBefore of them before its focus.
-const mostMoments, mostBefore = 800, 500
+// A timeline has up to MostMoments steps, and up to MostBefore of them before its focus.
+const MostMoments, MostBefore = 800, 500
 
 // After omitted steps, a timeline starts with a variable whole only if those steps and
 // the variable's facts are this few.
@@ -55,18 +55,18 @@ const mostPrinted, mostFacts = 50_000, 200
 
 // Timeline replays a slot, and tells what each step near the focus did at each level.
 func (s *Store) Timeline(key terms.Slot, focus report.Place) report.Timeline {
-	timeline := report.Timeline{Group: key.Group, Slot: key.Report(), Omitted: max(0, s.stepsBefore(key, focus)-mostBefore)}
+	timeline := report.Timeline{Group: key.Group, Slot: key.Report(), Omitted: max(0, s.stepsBefore(key, focus)-MostBefore)}
 	timeline.Nodes = setup.Names(s.Setup.Config, s.Setup.Config.Members)
 	monitor := &refine.Monitor{Found: func(*refine.Finding) {}}
 	replay := machine.Start(s.Setup, monitor)
 	var steps []vocab.Step
 	position := 0
 	for e := range s.History(key) {
-		monitor.Mode, monitor.Allow, monitor.Watch = refine.Judge, s.allowed(e.Allow), nil
+		monitor.Mode, monitor.Allow, monitor.Watch = refine.Judge, s.Allowed(e.Allow), nil
 		if e.Cause == setup.Initial {
 			monitor.Mode = refine.Replay
 		} else if position++; position > timeline.Omitted {
-			if len(timeline.Moments) == mostMoments {
+			if len(timeline.Moments) == MostMoments {
 				break
 			}
 			if position == timeline.Omitted+1 && timeline.Omitted <= mostPrinted {
@@ -83,7 +83,7 @@ func (s *Store) Timeline(key terms.Slot, focus report.Place) report.Timeline {
 		replay.Step(&e.Step)
 	}
 	s.markSkips(&timeline)
-	touched := touchedFacts(timeline.Moments, len(s.findings))
+	touched := TouchedFacts(timeline.Moments, len(s.findings))
 	if timeline.Initial == nil {
 		timeline.Initial = touched
 	}
@@ -146,8 +146,8 @@ func (s *Store) moment(e *Entry) report.Moment {
 	return moment
 }
 
-// touchedFacts returns the facts that held before the moments, of those that they remove.
-func touchedFacts(moments []report.Moment, levels int) []report.State {
+// TouchedFacts returns the facts that held before the moments, of those that they remove.
+func TouchedFacts(moments []report.Moment, levels int) []report.State {
 	states := make([]report.State, levels)
 	for level := range states {
 		states[level] = report.State{}

@@ -1,6 +1,7 @@
 package slots
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/paxtrace/paxtrace/refine"
@@ -18,6 +19,13 @@ type Trial struct {
 	// Waived is set if it breaks an allowed rule, and Guessed if it implies a step that more
 	// messages of other nodes could make needless.
 	Waived, Guessed bool
+}
+
+// Add notes a rule that the event would break.
+func (t *Trial) Add(f *refine.Finding) {
+	if t.Waived = t.Waived || f.Waived; !f.Waived {
+		t.Broken, t.Rule = t.Broken|1<<f.Level, cmp.Or(t.Rule, f.Rule)
+	}
 }
 
 // Try tells what an event would do, and leaves every slot's state as it is. An

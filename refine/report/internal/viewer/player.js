@@ -15,6 +15,11 @@ class Player {
     this.unfolded = new Set();
     data.after(document.getElementById("player").content.cloneNode(true));
     this.part = (name) => article.querySelector(`.player .${name}`);
+    if (article.dataset.ballot) {
+      this.part("toolbar label").firstChild.textContent = "Steps ";
+      this.part("keys").lastChild.textContent = " other steps";
+      this.part("gloss").textContent = this.part("gloss").textContent.replace("ballot", () => article.dataset.ballot);
+    }
 
     for (const timeline of this.timelines) {
       const broken = timeline.breaches.find((breach) => !breach.waived);

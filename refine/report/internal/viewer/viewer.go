@@ -34,7 +34,32 @@ type Trace struct {
 	Levels    []Level
 	Report    []layout.Line
 	Timelines []Timeline
+	Figures   []Figure
+	// Ballot is the protocol's own word for one, if it has that. Its timelines are then of the whole run.
+	Ballot string
 }
+
+// Figure is a table of logs. Its first row has the heads of the columns.
+type Figure struct {
+	Title, Caption string
+	Rows           []Row
+}
+
+// Row is one log.
+type Row struct {
+	Name  string
+	Cells []Cell
+}
+
+// Cell is an entry. Its Shade is from 1 to Shades, or 0 if it has no entry.
+type Cell struct {
+	Text  string
+	Shade int
+	Focus bool
+}
+
+// Shades is how many colours the page has for entries.
+const Shades = 6
 
 // Level is a level's verdict.
 type Level struct{ Spec, Outcome, Verdict, Where, Meaning string }
