@@ -8,6 +8,7 @@ package mapping
 import (
 	"slices"
 
+	"github.com/paxtrace/paxtrace/concrete/raft"
 	"github.com/paxtrace/paxtrace/traces/protocol"
 )
 
@@ -22,4 +23,5 @@ var builtIn = []*protocol.Protocol{
 	eagerVotingProtocol,
 	relationalProtocol,
 	spireProtocol,
+	raft.Protocol(),
 }
