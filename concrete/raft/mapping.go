@@ -28,7 +28,9 @@ type change struct {
 // So acking only old entries is no vote. That is why a leader may not commit an old entry by counting its copies (Figure 8).
 func votes(below *state, c *step, _ *voting) (change, bool) {
 	lifted := change{step: c, maxBal: below.node(c.node).term}
-	if l := c.leader; c.action == ackAction && l != nil && l.acked.At(c.node).index > l.base.length {
+	// Voting knows only its acceptors. A learner's ack counts for no quorum, so it is no vote.
+	counts := !below.acceptors.isGiven() || below.acceptors.current.Has(c.node)
+	if l := c.leader; c.action == ackAction && counts && l != nil && l.acked.At(c.node).index > l.base.length {
 		lifted.votedUpTo = l.acked.At(c.node).index
 	}
 	return lifted, c.action != refine.Stutter && c.node != vocab.Nobody

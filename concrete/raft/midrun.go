@@ -9,7 +9,8 @@ import "github.com/paxtrace/paxtrace/refine/vocab"
 // see takes in what a step shows of the time before the log's start.
 func (s *state) see(c *step) {
 	e := c.event
-	if l := s.term(c.term).ledBy(c.node); l != nil && c.action == stateAction && e.Has(indexField) {
+	// With parallelWrites, a leader may have sent more than it had stored.
+	if l := s.term(c.term).ledBy(c.node); l != nil && c.action == stateAction && e.Has(indexField) && !s.parallelWrites {
 		l.endAtStart = min(l.endAtStart, e.Numbers[indexField])
 	}
 	// What a leader sends may have waited in a queue, and any message may be a repeat of an old one.
@@ -75,7 +76,8 @@ func (s *state) trusts(c *step, rule string) bool {
 		// A leader that the log does not show may have overwritten what the node owes.
 		return mayRepeat || s.mayHaveLed(s.owed(c.node).to.term+1)
 	case voteRequested.Rule:
-		return s.mayHaveReached(c.candidate(), c.term)
+		// With parallelWrites, a crash may have taken the candidate back to the term before its campaign.
+		return s.mayHaveReached(c.candidate(), c.term) || s.parallelWrites && s.mayHaveReached(c.candidate(), c.term-1)
 	case quorumVoted.Rule:
 		t := s.term(c.term)
 		mayHaveVoted := s.whoMayHaveReached(c.leader.voters, c.term).Where(func(a vocab.Acceptor) bool { return t.otherVote(a, c.node) == nil })
