@@ -7,12 +7,11 @@ func (n *node) timeOut() {
 		return
 	}
 	n.store()
-	term := n.term + 1
 	// After a crash that lost the term, the votes for its earlier log must not elect a lesser one.
-	if term <= n.campaigned.term && n.log.last().compare(n.campaigned.at) < 0 {
-		term = n.campaigned.term + 1
+	if n.term < n.campaigned.term && n.log.last().compare(n.campaigned.at) < 0 {
+		n.term, n.votedFor = n.campaigned.term, ""
 	}
-	n.campaign(term)
+	n.campaign(n.term + 1)
 	if n.parallelWrites && n.happens(5) {
 		n.crash()
 	}
