@@ -18,15 +18,16 @@ import (
 // machinery lists the folders whose source knows no protocol. One that ends in a slash has all under it.
 var machinery = []string{"refine", "refine/index", "refine/report/", "traces/cli", "traces/internal/"}
 
+// builtInProfiles is among them, but each profile there is for one implementation of one protocol.
+const builtInProfiles = "traces/internal/profile/builtin/"
+
 // The words come from the list of protocols, so a new one is covered too. A protocol's name may
 // not stand anywhere, and its rules, actions and messages not in the code.
 func TestMachineryNamesNoProtocol(t *testing.T) {
 	var names, terms []string
 	for _, p := range mapping.Protocols() {
 		names = append(names, strings.ReplaceAll(p.Name, "-", ".?"))
-		var monitor refine.Monitor
-		p.Chain(&vocab.Config{Roster: new(vocab.Roster)}, &monitor)
-		for _, rule := range monitor.Rules() {
+		for _, rule := range p.Rules() {
 			if rule.Level != "consensus" && rule.Action != "Reconfigure" && rule.Name != refine.OneAction {
 				terms = append(terms, `"`+rule.Name+`"`)
 			}
@@ -34,7 +35,10 @@ func TestMachineryNamesNoProtocol(t *testing.T) {
 		for _, m := range p.Messages {
 			// State traces have a word "state" of their own, and turn what they see into such steps.
 			if m.Kind != vocab.State {
-				terms = append(terms, `"`+m.Type+`"`, `vocab\.(Msg)?`+m.Type+`\b`)
+				terms = append(terms, `"`+m.Type+`"`)
+			}
+			if m.Kind != vocab.State && m.Kind.String() == m.Type {
+				terms = append(terms, `vocab\.(Msg)?`+m.Type+`\b`)
 			}
 		}
 	}
@@ -43,7 +47,7 @@ func TestMachineryNamesNoProtocol(t *testing.T) {
 	err := filepath.WalkDir("..", func(path string, _ fs.DirEntry, err error) error {
 		folder := strings.TrimPrefix(filepath.ToSlash(filepath.Dir(path)), "..")
 		isSource := filepath.Ext(path) == ".js" || filepath.Ext(path) == ".go" && !strings.HasSuffix(path, "_test.go")
-		if err != nil || !isSource || !slices.ContainsFunc(machinery, func(m string) bool {
+		if err != nil || !isSource || strings.HasPrefix(folder+"/", "/"+builtInProfiles) || !slices.ContainsFunc(machinery, func(m string) bool {
 			return folder == "/"+m || strings.HasSuffix(m, "/") && strings.HasPrefix(folder+"/", "/"+m)
 		}) {
 			return err

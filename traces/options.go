@@ -176,7 +176,7 @@ func (o Options) resolve() (check.Options, *report.Problem) {
 	if o.Profile == "" {
 		return options, nil
 	}
-	if options.Profile, err = profile.Load(options.Catalog, o.Profile); err == nil && options.Profile.Header() != "" {
+	if options.Profile, err = profile.Load(options.Catalog, options.Flags.Spec, o.Profile); err == nil && options.Profile.Header() != "" {
 		var scanner jsontext.Scanner
 		scanner.Scan(options.Profile.Header(), 0)
 		options.Defaults, err = options.Catalog.ReadAt(scanner.Members, report.Place{File: o.Profile, Line: options.Profile.HeaderLine()})

@@ -114,7 +114,7 @@ func Explain(rule string) (string, error) { return rules.Explain(catalogOf(nil).
 // Profile is a built-in profile.
 type Profile struct {
 	Name, Summary string
-	// Source is its YAML.
+	// Source is its YAML. For one that is written in Go, it is only a comment that says so.
 	Source string
 }
 

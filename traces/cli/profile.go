@@ -74,7 +74,7 @@ const startBytes = 16 << 20
 func startProfile(ctx context.Context, catalog setup.Catalog, paths []string, name string) (err error) {
 	var given *profile.Profile
 	if name != "" {
-		if given, err = profile.Load(catalog, name); err != nil {
+		if given, err = profile.Load(catalog, "", name); err != nil {
 			return err
 		}
 	}

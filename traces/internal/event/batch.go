@@ -12,6 +12,7 @@ import (
 	"github.com/paxtrace/paxtrace/traces/internal/input"
 	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
 	"github.com/paxtrace/paxtrace/traces/internal/profile"
+	"github.com/paxtrace/paxtrace/traces/internal/profile/native"
 	"github.com/paxtrace/paxtrace/traces/protocol"
 )
 
@@ -25,8 +26,10 @@ type Batch struct {
 	chunk  input.Chunk
 	// mapped holds the JSON that a profile made.
 	mapped []byte
-	counts counts
-	whole  wholeEvents
+	// scanned holds the lines that a profile in Go has yet to apply.
+	scanned native.Chunk
+	counts  counts
+	whole   wholeEvents
 	// decodedAhead is set if ParseAhead has made the Events. They are right if the chunk
 	// before ended between records, and the roster is still at rosterVersion.
 	decodedAhead  bool
@@ -40,6 +43,12 @@ type counts struct {
 	unmatched    []input.Record
 	cutShort     *report.Problem
 	unterminated bool
+}
+
+func (c *counts) addUnmatched(record input.Record) {
+	if c.matches.Unmatched++; len(c.unmatched) < mostSampled {
+		c.unmatched = append(c.unmatched, record)
+	}
 }
 
 // NewBatch returns a batch that takes size bytes of a file at a time.
@@ -73,13 +82,20 @@ func (p *Parser) parse(b *Batch) {
 		b.counts.matches.Rules = make([]report.Matches, len(p.profile.Rules()))
 		p.framer.Scanner.KeepNested = true
 	}
+	isNative := p.isNative()
+	if isNative {
+		p.startNative(b)
+	}
 	p.framer.Feed(b.chunk)
 	for record, ok := p.framer.Next(); ok; record, ok = p.framer.Next() {
 		var err error
 		before := len(b.Events)
-		if p.profile == nil {
+		switch {
+		case p.profile == nil:
 			err = p.addTraceRecord(b, record)
-		} else {
+		case isNative:
+			err = p.scanNative(b, record)
+		default:
 			err = p.addLogRecord(b, record)
 		}
 		if err != nil {
@@ -126,9 +142,7 @@ func (p *Parser) addLogRecord(b *Batch, record input.Record) error {
 		return errors.New(input.WrappedAdvice + "; if it is only a copy, give it a rule with `when` and `ignore: true`")
 	}
 	if rule < 0 {
-		if b.counts.matches.Unmatched++; len(b.counts.unmatched) < mostSampled {
-			b.counts.unmatched = append(b.counts.unmatched, record)
-		}
+		b.counts.addUnmatched(record)
 		return nil
 	}
 	b.mapped = mapped

@@ -113,7 +113,9 @@ func (r *Reader) NewParser() *Parser {
 		if p.profile.Sequential() {
 			return nil
 		}
-		p.mapper = p.profile.NewMapper(r.Name)
+		if p.mapper = p.profile.NewMapper(r.Name); p.isNative() {
+			p.mapper.Continue(r.parser.mapper)
+		}
 	}
 	return p
 }
@@ -137,6 +139,9 @@ func (r *Reader) Settle(b *Batch) {
 	if !b.decodedAhead || !r.parser.framer.BetweenRecords() || b.rosterVersion != r.parser.Roster.Version() {
 		r.parser.hasSuccessor = r.HasSuccessor
 		r.parser.parse(b)
+	}
+	if r.parser.isNative() {
+		r.parser.applyNative(b, b.chunk.Final && !r.HasSuccessor)
 	}
 	r.countLines(b.chunk)
 	if problem, ok := errors.AsType[*report.Problem](b.Err); ok && problem.File == r.Name {

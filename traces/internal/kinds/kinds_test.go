@@ -258,7 +258,8 @@ func TestRecordedLogs(t *testing.T) {
 		}
 		s, logs := survey(t, string(log), nil)
 		checkStarter(t, s, logs)
-		if folders := strings.Split(strings.TrimPrefix(filepath.ToSlash(path), shared), "/"); !slices.Equal(s.BuiltIn(), slices.DeleteFunc(profile.Names(), func(name string) bool { return name != folders[1] })) {
+		folders := strings.Split(strings.TrimPrefix(filepath.ToSlash(path), shared), "/")
+		if !slices.Equal(s.BuiltIn(), slices.DeleteFunc(profile.Names(), func(name string) bool { return name != folders[1] && name != folders[2]+"-"+folders[0] })) {
 			t.Errorf("%s is said to be read by %q", path, s.BuiltIn())
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/itchyny/gojq"
+	"github.com/tidwall/gjson"
 
 	"github.com/paxtrace/paxtrace/refine/report"
 	"github.com/paxtrace/paxtrace/traces/internal/input"
@@ -29,6 +30,7 @@ const (
 // methods return something harmless after a failure.
 type compiler struct {
 	catalog     setup.Catalog
+	spec        string // from the flags
 	profile     *Profile
 	problem     *report.Problem
 	definitions []*gojq.FuncDef
@@ -127,6 +129,7 @@ func (c *compiler) compile(root *node) {
 		c.fail(root.get("format").line, "unknown format %q; use json or text", format)
 	}
 	c.header(root.get("header"))
+	p.schema = schemaFor(c.catalog, cmp.Or(c.spec, strings.ToLower(gjson.Get(p.header, "spec").Str)))
 	p.root = c.newSelector(nil, "")
 	top := scope{root: p.root}
 	c.patterns(root.get("patterns"))

@@ -32,10 +32,11 @@ func (s *schema) checkOutput(r *rule, eventType string, has func(name string) bo
 
 // member is a field of an event, and where its value comes from.
 type member struct {
-	name   string
-	label  string // `,"name":`
-	field  *field
-	ballot string // see fieldRules
+	name  string
+	label string // `,"name":`
+	field *field
+	// See fieldRules for these.
+	ballot, entryValue string
 }
 
 // template is an event under `emit`.
@@ -57,7 +58,8 @@ func (c *compiler) members(n *node, in scope, inherited []member) []member {
 	var all []member
 	for _, name := range c.profile.schema.names {
 		if own := n.get(name); own != nil && name != "type" && name != unloggedField {
-			all = append(all, member{name: name, label: `,"` + name + `":`, field: c.field(own, name, in), ballot: c.profile.schema.fields[name].ballot})
+			rules := c.profile.schema.fields[name]
+			all = append(all, member{name: name, label: `,"` + name + `":`, field: c.field(own, name, in), ballot: rules.ballot, entryValue: rules.entryValue})
 		} else if shared := findMember(inherited, name); shared != nil && (name != "slot" || n.get("fromSlot") == nil) {
 			all = append(all, *shared)
 		}
@@ -75,6 +77,9 @@ func findMember(all []member, name string) *member {
 }
 
 func (c *compiler) template(n *node, in scope, r *rule) template {
+	if err := c.profile.schema.checkSpec(n.textOf("type")); err != nil {
+		c.fail(n.line, "%v", err)
+	}
 	if !c.mapping(n, "an event", c.profile.schema.names...) {
 		return template{}
 	}
@@ -113,6 +118,11 @@ func (t *template) append(m *Mapper, dst []byte) ([]byte, error) {
 				return dst, err
 			}
 		}
+		if len(dst) > start && member.entryValue != "" && dst[start] == '[' {
+			if err := m.profile.schema.checkCopiedEntries(member, string(dst[start:])); err != nil {
+				return dst, err
+			}
+		}
 		if len(dst) > start && string(dst[start:]) == noBallot {
 			noBallotIn = member.name
 		}
@@ -136,6 +146,24 @@ func (member *member) append(m *Mapper, dst []byte) ([]byte, error) {
 		return dst, nil
 	}
 	return dst, missing.missingError(member.name)
+}
+
+// checkCopiedEntries is checkCopiedVotes for the entries of a log.
+func (s *schema) checkCopiedEntries(list *member, entries string) error {
+	for _, entry := range gjson.Parse(entries).Array() {
+		hasValue, other := false, ""
+		for key := range entry.ForEach {
+			if strings.EqualFold(key.Str, list.entryValue) {
+				hasValue = true
+			} else if !slices.ContainsFunc(s.names, func(name string) bool { return strings.EqualFold(name, key.Str) }) {
+				other = key.Str
+			}
+		}
+		if other != "" && !hasValue {
+			return fmt.Errorf("%s: an entry has no %s, but has %.60q; build the entries with `jq`, or give their count: PATH.#", list.name, list.entryValue, other)
+		}
+	}
+	return nil
 }
 
 // checkCopiedVotes refuses a vote of the log's own whose value may be under another key.

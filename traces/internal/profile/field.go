@@ -22,9 +22,9 @@ type field struct {
 	parts    []*field
 
 	as       conversion
-	nullable bool     // null means noBallot, not an absent value
+	null     string   // if set, what null stands for, which is then no absent value
 	fallback string   // JSON, for an absent value
-	none     *choices // how the log spells noBallot
+	none     *choices // how the log spells that
 	optional bool
 	verbatim bool // the value is copied as it is, unless it is null
 }
@@ -36,15 +36,15 @@ func (c *compiler) field(n *node, name string, in scope) *field {
 	}
 	f, rules := c.source(n, name, in), c.profile.schema.fields[name]
 	f.verbatim = f.selector != nil && !c.profile.text && f.none == nil && (f.as == asIs || f.as == asOrdered)
-	f.nullable = rules.mayBeNoBallot
-	if f.nullable && f.constant == "null" {
-		f.constant = noBallot
+	f.null = rules.none()
+	if f.null != "" && f.constant == "null" {
+		f.constant = f.null
 	}
-	if f.nullable && f.fallback == "null" {
-		f.fallback = noBallot
+	if f.null != "" && f.fallback == "null" {
+		f.fallback = f.null
 	}
-	if f.none != nil && !f.nullable {
-		c.fail(n.line, "`none` is for %s; to skip lines by a value, use `when`", c.profile.schema.ballotsThatMayBeNone())
+	if f.none != nil && f.null == "" {
+		c.fail(n.line, "`none` is for %s; to skip lines by a value, use `when`", c.profile.schema.fieldsThatMayBeNone())
 	}
 	if f.optional && !rules.optional {
 		c.fail(n.line, "%s cannot be optional, as a line without it would mean something else; give it a default", name)
@@ -141,7 +141,7 @@ func (f *field) append(m *Mapper, dst []byte) (extended []byte, missing *field, 
 		}
 	}
 	if f.none != nil && f.none.has(m, value{jsonValue, string(dst[start:])}) {
-		dst = append(dst[:start], noBallot...)
+		dst = append(dst[:start], f.null...)
 	}
 	return dst, nil, nil
 }
@@ -170,16 +170,16 @@ func (f *field) appendFound(m *Mapper, dst []byte) (extended []byte, missing *fi
 	if f.selector != nil {
 		v = m.lookup(f.selector)
 	}
-	if v.isNull() && f.nullable {
-		return append(dst, noBallot...), nil, nil
+	if v.isNull() && f.null != "" {
+		return append(dst, f.null...), nil, nil
 	}
 	if !v.isGiven() {
 		return dst, f, nil
 	}
 	if v.kind == textValue && f.none != nil && f.none.has(m, v) { // before `as`, which may refuse a word like nil
-		return append(dst, noBallot...), nil, nil
+		return append(dst, f.null...), nil, nil
 	}
-	if f.nullable && v.kind == textValue && isWord(v.text) && !terms.IsNone(jsontext.Quote(v.text)) && f.as == asOrdered {
+	if f.null != "" && v.kind == textValue && isWord(v.text) && !terms.IsNone(jsontext.Quote(v.text)) && f.as == asOrdered {
 		return dst, nil, fmt.Errorf("%.60q is no ballot; if it means none, write {from: %s, none: %.60[1]s}", v.text, f.path)
 	}
 	dst, err = f.as.append(dst, v)

@@ -21,6 +21,9 @@ func (m *Mapper) FindsEvent(text string) bool {
 	if strings.IndexByte(text, '{') < 0 && !strings.Contains(text, "7B") {
 		return false
 	}
+	if m.log != nil {
+		return input.AnyUnescaped(text, func(unescaped string) bool { return input.AnyObject(unescaped, m.readsNatively) })
+	}
 	if m.probe == nil {
 		m.probe = m.profile.NewMapper("")
 		m.probe.file = m.file

@@ -1,6 +1,7 @@
 package profile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -51,7 +52,8 @@ func appendField(dst []byte, name string, v any, limit int) ([]byte, error) {
 
 // checkEvent checks a program's event as the compiler checks one under `emit`.
 func (s *schema) checkEvent(event map[string]any, r *rule) (eventType string, err error) {
-	if err := s.checkFields(event); err != nil {
+	eventType, _ = event["type"].(string)
+	if err := cmp.Or(s.checkSpec(eventType), s.checkFields(event), s.checkEntries(event)); err != nil {
 		return "", err
 	}
 	if unlogged, ok := event[unloggedField]; ok && unlogged != true {
@@ -67,11 +69,27 @@ func (s *schema) checkEvent(event map[string]any, r *rule) (eventType string, er
 			return "", fmt.Errorf("votes: %w", err)
 		}
 	}
-	eventType, _ = event["type"].(string)
 	if event["type"] != nil && eventType == "" {
 		return "", s.check("", nil)
 	}
 	return eventType, s.checkOutput(r, eventType, func(name string) bool { return event[name] != nil || findMember(r.common, name) != nil })
+}
+
+// checkEntries checks the fields of each log entry that an event lists.
+func (s *schema) checkEntries(event map[string]any) error {
+	for _, name := range s.entryLists {
+		entries, _ := event[name].([]any)
+		for _, entry := range entries {
+			fields, ok := entry.(map[string]any)
+			if !ok {
+				return fmt.Errorf("%s lists %s; make each entry an object, as in {%s: ...}, or give their count", name, gojq.Preview(entry), s.fields[name].entryValue)
+			}
+			if err := s.checkFields(fields); err != nil {
+				return fmt.Errorf("%s: %w", name, err)
+			}
+		}
+	}
+	return nil
 }
 
 // checkFields refuses unknown fields and null, which is what jq makes of a path
@@ -79,7 +97,7 @@ func (s *schema) checkEvent(event map[string]any, r *rule) (eventType string, er
 func (s *schema) checkFields(object map[string]any) error {
 	var wrong []string
 	for name, v := range object {
-		if !slices.Contains(s.names, name) || v == nil && object[s.fields[name].ballot] != -1 {
+		if !slices.Contains(s.names, name) || v == nil && object[s.fields[name].ballot] != -1 && !s.fields[name].mayBeNobody {
 			wrong = append(wrong, name)
 		}
 	}

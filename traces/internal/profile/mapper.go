@@ -10,6 +10,7 @@ import (
 
 	"github.com/paxtrace/paxtrace/traces/internal/input"
 	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
+	"github.com/paxtrace/paxtrace/traces/internal/profile/native"
 )
 
 // Mapper applies a profile to the lines of one file. It is not safe for concurrent use.
@@ -25,12 +26,16 @@ type Mapper struct {
 	ownScanner jsontext.Scanner
 	members    []jsontext.Member // a buffer
 	speller    jsontext.Speller
-	ambiguity  error   // set once a rule has read something in the current line that could mean two things
-	probe      *Mapper // for FindsEvent, which must not change this Mapper's memory
+	ambiguity  error      // set once a rule has read something in the current line that could mean two things
+	probe      *Mapper    // for FindsEvent, which must not change this Mapper's memory
+	log        native.Log // nil unless the profile is written in Go
 }
 
 // NewMapper returns a Mapper for the log with that file name.
 func (p *Profile) NewMapper(file string) *Mapper {
+	if p.native != nil {
+		return &Mapper{profile: p, log: p.native.NewLog()}
+	}
 	jq := jqState{baseTime: baseTime, memories: map[string]map[string]any{}}
 	return &Mapper{profile: p, file: stem(file), cache: make([]cacheEntry, p.selectors), jq: jq, history: &history{open: map[string]*heldLine{}}}
 }
@@ -38,7 +43,7 @@ func (p *Profile) NewMapper(file string) *Mapper {
 // Continue makes this Mapper share the memory and the held lines of the one for an earlier part of
 // the same log. That part must be mapped to its end before this one starts.
 func (m *Mapper) Continue(earlier *Mapper) {
-	m.jq.memories, m.history = earlier.jq.memories, earlier.history
+	m.jq.memories, m.history, m.log = earlier.jq.memories, earlier.history, earlier.log
 }
 
 // rotated finds the number or date that rotation puts after a log's extension. Only
@@ -77,6 +82,9 @@ func (m *Mapper) Map(dst []byte, record string) (events []byte, rule int, err er
 
 // MapScanned is Map for a caller whose scanner has just read the record, if that is JSON.
 func (m *Mapper) MapScanned(dst []byte, record string, scanner *jsontext.Scanner) (events []byte, rule int, err error) {
+	if m.log != nil {
+		return m.mapNative(dst, record, scanner)
+	}
 	m.scanner = scanner
 	events, rule, err = m.apply(dst, record)
 	// A profile may be written for a container's whole lines, or for the program's own text in them.

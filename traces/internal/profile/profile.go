@@ -3,7 +3,6 @@
 package profile
 
 import (
-	"embed"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +12,8 @@ import (
 	"strings"
 
 	"github.com/paxtrace/paxtrace/traces/internal/input"
+	"github.com/paxtrace/paxtrace/traces/internal/profile/builtin"
+	"github.com/paxtrace/paxtrace/traces/internal/profile/native"
 	"github.com/paxtrace/paxtrace/traces/internal/setup"
 	"github.com/paxtrace/paxtrace/traces/internal/suggest"
 )
@@ -20,9 +21,6 @@ import (
 // maxSourceBytes is far above any profile written by a person, and low enough
 // to refuse at once a log that was given as the profile by mistake.
 const maxSourceBytes = 128 << 10
-
-//go:embed builtin/*.yaml
-var builtin embed.FS
 
 // Profile says how to read one program's log. It never changes once parsed, so
 // any number of Mappers may share it.
@@ -44,29 +42,40 @@ type Profile struct {
 	holds, keepsPrefix bool
 	// matchesColours is set if a regular expression has the start of a colour code in it.
 	matchesColours bool
+	// native is set if the profile is written in Go. Its rules then have only their names.
+	native *native.Profile
 }
 
 // Names lists the built-in profiles in order.
 func Names() []string {
-	entries, _ := builtin.ReadDir("builtin") // embedded, so it is there
+	entries, _ := builtin.YAML.ReadDir(".") // embedded, so it is there
 	names := make([]string, len(entries))
 	for i, entry := range entries {
 		names[i] = strings.TrimSuffix(entry.Name(), ".yaml")
 	}
+	for _, n := range builtin.Native() {
+		names = append(names, n.Name)
+	}
+	slices.Sort(names)
 	return names
 }
 
-// Source returns the text of a built-in profile.
+// Source returns the text of a built-in profile in YAML.
 func Source(name string) ([]byte, bool) {
-	source, err := builtin.ReadFile("builtin/" + name + ".yaml")
+	source, err := builtin.YAML.ReadFile(name + ".yaml")
 	return source, err == nil
 }
 
 // Load returns the built-in profile of that name, or else reads the file.
-// Its errors are *report.Problem.
-func Load(catalog setup.Catalog, nameOrPath string) (*Profile, error) {
+// Spec, unless it is empty, wins over that of the profile's header. Its errors are *report.Problem.
+func Load(catalog setup.Catalog, spec, nameOrPath string) (*Profile, error) {
+	for _, n := range builtin.Native() {
+		if n.Name == nameOrPath {
+			return loadNative(catalog, spec, &n)
+		}
+	}
 	if source, ok := Source(nameOrPath); ok {
-		return Parse(catalog, nameOrPath, source)
+		return parse(catalog, spec, nameOrPath, source)
 	}
 	source, err := readSource(nameOrPath)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -74,7 +83,7 @@ func Load(catalog setup.Catalog, nameOrPath string) (*Profile, error) {
 	} else if err != nil {
 		return nil, input.Problem(nameOrPath, 0, "cannot read the profile: %v; give a YAML file or one of %s", errors.Unwrap(err), strings.Join(Names(), ", "))
 	}
-	return Parse(catalog, nameOrPath, source)
+	return parse(catalog, spec, nameOrPath, source)
 }
 
 func readSource(path string) ([]byte, error) {
@@ -89,7 +98,11 @@ func readSource(path string) ([]byte, error) {
 // Parse reads a profile from its source. Its errors are *report.Problem, with
 // name as the file.
 func Parse(catalog setup.Catalog, name string, source []byte) (*Profile, error) {
-	c := compiler{catalog: catalog, profile: &Profile{name: name, schema: newSchema(catalog)}, anchors: map[string]*node{}}
+	return parse(catalog, "", name, source)
+}
+
+func parse(catalog setup.Catalog, spec, name string, source []byte) (*Profile, error) {
+	c := compiler{catalog: catalog, spec: spec, profile: &Profile{name: name}, anchors: map[string]*node{}}
 	if root := c.readYAML(source); root != nil {
 		c.compile(root)
 	}
@@ -103,10 +116,10 @@ func Parse(catalog setup.Catalog, name string, source []byte) (*Profile, error) 
 func (p *Profile) Source() string { return p.source }
 
 // Emits reports whether some rule can give events of a type. For a jq program it
-// guesses so if the program or the shared functions have the type's name in quotes.
+// guesses so if the program or the shared functions have the type's name in quotes. A profile in Go gives every type.
 func (p *Profile) Emits(eventType string) bool {
 	quoted := `"` + eventType + `"`
-	return strings.Contains(p.define, quoted) || slices.ContainsFunc(p.rules, func(r *rule) bool {
+	return p.native != nil || strings.Contains(p.define, quoted) || slices.ContainsFunc(p.rules, func(r *rule) bool {
 		return strings.Contains(r.programText, quoted) ||
 			slices.ContainsFunc(r.templates, func(t template) bool { return t.eventType == eventType })
 	})
@@ -143,6 +156,9 @@ func (p *Profile) RuleLine(rule int) int {
 
 // DescribeRule names a rule in an error.
 func (p *Profile) DescribeRule(rule int) string {
+	if p.native != nil {
+		return "the profile"
+	}
 	if rule >= 0 && p.rules[rule].name != defaultName(rule) {
 		return fmt.Sprintf("the rule %q at line %d of the profile", p.rules[rule].name, p.RuleLine(rule))
 	}
@@ -159,7 +175,7 @@ func (p *Profile) Name() string { return p.name }
 // BuiltIn lists the built-in profiles that make events of the catalog's protocols.
 func BuiltIn(catalog setup.Catalog) (profiles []*Profile) {
 	for _, name := range Names() {
-		if p, err := Load(catalog, name); err == nil {
+		if p, err := Load(catalog, "", name); err == nil {
 			profiles = append(profiles, p)
 		}
 	}

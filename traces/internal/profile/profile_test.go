@@ -132,9 +132,9 @@ rules:
 
 func TestLoad(t *testing.T) {
 	for _, name := range Names() {
-		p, err := Load(mapping.Protocols(), name)
-		if err != nil || p.Summary() == "" || p.Sequential() != slices.Contains([]string{"ceph", "mypaxos", "phxpaxos"}, name) {
-			t.Errorf("%s: %+v, %v", name, p, err)
+		p, err := Load(mapping.Protocols(), "", name)
+		if err != nil || p.Summary() == "" || p.Sequential() != slices.Contains([]string{"ceph", "mit-raft", "mypaxos", "phxpaxos"}, name) {
+			t.Errorf("%s has no summary, or is wrong about its memory: %v", name, err)
 		}
 	}
 	folder := t.TempDir()
@@ -145,17 +145,17 @@ func TestLoad(t *testing.T) {
 		}
 		return path
 	}
-	p, err := Load(mapping.Protocols(), write("mine.yaml", "version: 1\nrules: [{name: mine, ignore: true}]"))
+	p, err := Load(mapping.Protocols(), "", write("mine.yaml", "version: 1\nrules: [{name: mine, ignore: true}]"))
 	if err != nil || !slices.Equal(p.Rules(), []string{"mine"}) {
 		t.Errorf("a file: %+v, %v", p, err)
 	}
 	for path, message := range map[string]string{
 		"fabirc":       `no such profile file; unknown built-in profile "fabirc": did you mean fabric?`,
-		"no/such.yaml": "try one of ceph, cocagne, fabric,",
+		"no/such.yaml": "try one of ceph, cocagne, etcd-raft, fabric,",
 		folder:         "cannot read the profile",
 		write("run.log", strings.Repeat("a line\n", maxSourceBytes)): "is this the log",
 	} {
-		_, err := Load(mapping.Protocols(), path)
+		_, err := Load(mapping.Protocols(), "", path)
 		wantProblem(t, err, report.Place{File: path}, message)
 	}
 }

@@ -33,7 +33,7 @@ func TestBuiltinProfilesAgreeWithRecordedRuns(t *testing.T) {
 		run := filepath.Dir(origin)
 		name := filepath.Base(filepath.Dir(run))
 		t.Run(name+"/"+filepath.Base(run), func(t *testing.T) {
-			p, err := Load(mapping.Protocols(), name)
+			p, err := Load(mapping.Protocols(), "", name)
 			if err != nil {
 				t.Fatal(err)
 			}

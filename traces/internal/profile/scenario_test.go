@@ -149,7 +149,9 @@ func TestEveryBuiltinRuleHasAnExample(t *testing.T) {
 			}
 		}
 	}
-	if !slices.Equal(tested, Names()) {
-		t.Errorf("the scenarios are for %v, but the profiles are %v", tested, Names())
+	// A profile in Go has its tests in its own folder.
+	inYAML := slices.DeleteFunc(Names(), func(name string) bool { _, ok := Source(name); return !ok })
+	if !slices.Equal(tested, inYAML) {
+		t.Errorf("the scenarios are for %v, but the profiles are %v", tested, inYAML)
 	}
 }

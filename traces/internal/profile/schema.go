@@ -35,6 +35,10 @@ type schema struct {
 	// commonNames lists the fields that `common` can give.
 	commonNames []string
 	fields      map[string]fieldRules
+	// entryLists names the fields that may list log entries.
+	entryLists []string
+	// otherSpecs has, by type, the spec that a profile has to name for such events.
+	otherSpecs map[string]string
 }
 
 // eventType is what the protocols that have a type of event agree to ask of it.
@@ -47,11 +51,62 @@ type fieldRules struct {
 	as conversion
 	// mayBeNoBallot is set for a ballot that may be noBallot.
 	mayBeNoBallot bool
+	// mayBeNobody is set for a name that may be null.
+	mayBeNobody bool
+	// entryValue names, for a list of log entries, the key of an entry's value.
+	entryValue string
 	// ballot names, for the value of an earlier vote, the field with that vote's ballot.
 	ballot   string
 	optional bool
 	// isList is set if a later line of the event adds entries, and does not replace them.
 	isList bool
+}
+
+// schemaFor returns the events of a spec, which may be empty. Protocols that go slot by slot share theirs.
+func schemaFor(catalog setup.Catalog, spec string) *schema {
+	if p, err := catalog.Find(spec); err == nil && p.WholeRun != nil {
+		return newWholeRunSchema(p)
+	}
+	s := newSchema(catalog)
+	s.otherSpecs = map[string]string{}
+	for _, p := range catalog {
+		for _, message := range p.Messages {
+			if s.types[message.Type] == nil {
+				s.otherSpecs[message.Type] = p.Name
+			}
+		}
+	}
+	return s
+}
+
+// newWholeRunSchema has no slots, reports or reconfigurations.
+func newWholeRunSchema(p *protocol.Protocol) *schema {
+	s := &schema{types: map[string]*eventType{}, fields: map[string]fieldRules{"ts": {as: asTime, optional: true}, allowField: {isList: true}}}
+	var senders, names, common []string
+	for _, message := range p.Messages {
+		s.addType(message)
+		s.addFields(message, true)
+		for _, f := range message.Fields {
+			switch names = append(names, f.Name); f.Holds {
+			case protocol.Sender:
+				senders = append(senders, f.Name)
+			case protocol.Round, protocol.Number, protocol.Value:
+				common = append(common, f.Name)
+			case protocol.Entries:
+				s.entryLists = append(s.entryLists, f.Name)
+			}
+		}
+	}
+	s.addNote()
+	s.commonNames = distinct(senders, common, []string{groupField, "node", "ts"})
+	s.names = distinct([]string{"type"}, senders, names, []string{"note", allowField, groupField, "node", "ts"})
+	return s
+}
+
+func (s *schema) addNote() {
+	if s.types[noteType] == nil {
+		s.types[noteType] = &eventType{fields: []string{groupField, "node", "ts"}, required: []string{"node", "note"}}
+	}
 }
 
 func newSchema(catalog setup.Catalog) *schema {
@@ -62,12 +117,10 @@ func newSchema(catalog setup.Catalog) *schema {
 	var fields, reports []protocol.Field
 	for _, message := range catalog.Messages() {
 		s.addType(message)
-		s.addFields(message)
+		s.addFields(message, false)
 		fields, reports = append(fields, message.Fields...), append(reports, message.Report...)
 	}
-	if s.types[noteType] == nil {
-		s.types[noteType] = &eventType{fields: []string{groupField, "node", "ts"}, required: []string{"node", "note"}}
-	}
+	s.addNote()
 	holding := func(parts ...protocol.Part) (names []string) {
 		for _, part := range parts {
 			for _, f := range fields {
@@ -124,7 +177,7 @@ func (s *schema) addType(message protocol.Message) {
 	t.required = slices.DeleteFunc(t.required, func(name string) bool { return !slices.Contains(required, name) })
 }
 
-func (s *schema) addFields(message protocol.Message) {
+func (s *schema) addFields(message protocol.Message, wholeRun bool) {
 	lastBallot := ""
 	for i, f := range slices.Concat(message.Fields, message.Report) {
 		rules := s.fields[f.Name]
@@ -133,8 +186,14 @@ func (s *schema) addFields(message protocol.Message) {
 			rules.as, rules.mayBeNoBallot = asOrdered, rules.mayBeNoBallot || f.MayBeNone
 		case protocol.Flag:
 			rules.as = asJSON
-		case protocol.Votes, protocol.Acceptors:
+		case protocol.Votes, protocol.Acceptors, protocol.Nodes:
 			rules.isList = true
+		case protocol.Number:
+			rules.as = asOrdered
+		case protocol.Node:
+			rules.mayBeNobody = rules.mayBeNobody || f.MayBeNone
+		case protocol.Entries:
+			rules.as, rules.isList, rules.entryValue = asOrdered, true, "val"
 		}
 		if f.Holds == protocol.LastBallot {
 			lastBallot = f.Name
@@ -142,7 +201,7 @@ func (s *schema) addFields(message protocol.Message) {
 			rules.ballot = lastBallot
 		}
 		// A report or a value that is left out is taken to be right, so a mistyped path must not drop it.
-		isEvidence := i >= len(message.Fields) || (message.Vote || message.Kind == vocab.Decide) && f.Holds == protocol.Value
+		isEvidence := i >= len(message.Fields) || (message.Vote || message.Kind == vocab.Decide || wholeRun) && f.Holds == protocol.Value
 		rules.optional = rules.optional || f.Optional && !isEvidence
 		s.fields[f.Name] = rules
 	}
@@ -152,6 +211,15 @@ func (s *schema) addFields(message protocol.Message) {
 func (s *schema) hasField(typeName, name string) bool {
 	t := s.types[typeName]
 	return t != nil && slices.Contains(t.fields, name)
+}
+
+// checkSpec refuses a type of event that only another spec has.
+func (s *schema) checkSpec(typeName string) error {
+	if spec := s.otherSpecs[typeName]; spec != "" {
+		return fmt.Errorf("unknown event type %q: if it is that of %s, add `spec: %[2]s` to the profile's header; if not, use one of %s",
+			typeName, spec, strings.Join(slices.Sorted(maps.Keys(s.types)), ", "))
+	}
+	return nil
 }
 
 // check refuses an event whose type is unknown or lacks a field.
@@ -180,8 +248,19 @@ func (s *schema) check(typeName string, has func(name string) bool) error {
 	return nil
 }
 
-// ballotsThatMayBeNone names the fields that take `none`.
-func (s *schema) ballotsThatMayBeNone() string {
-	names := slices.DeleteFunc(slices.Clone(s.names), func(name string) bool { return !s.fields[name].mayBeNoBallot })
+// none is the JSON of a field that has no ballot or no node, or "" if it must have one.
+func (r fieldRules) none() string {
+	switch {
+	case r.mayBeNoBallot:
+		return noBallot
+	case r.mayBeNobody:
+		return "null"
+	}
+	return ""
+}
+
+// fieldsThatMayBeNone names the fields that take `none`.
+func (s *schema) fieldsThatMayBeNone() string {
+	names := slices.DeleteFunc(slices.Clone(s.names), func(name string) bool { return s.fields[name].none() == "" })
 	return cmp.Or(strings.Join(names, ", "), "a ballot that may be none")
 }
