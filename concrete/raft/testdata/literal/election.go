@@ -60,13 +60,13 @@ func (r *Run) vote(a Node, t int, c Node) {
 
 // leadWith takes the steps that a lead is, and that an append implies.
 func (r *Run) leadWith(e Record) *leader {
-	given := len(e.Voters) > 0
-	if given {
-		r.givenLast = newVoters(e.Voters, e.OldVoters)
+	if len(e.Voters) == 0 {
+		return r.lead(e.Node, *e.Term, r.givenLast)
 	}
-	l := r.lead(e.Node, *e.Term, r.givenLast)
-	if given && !l.voters.are(e.Voters, e.OldVoters) {
-		r.changeVoters(l, r.givenLast)
+	given := newVoters(e.Voters, e.OldVoters)
+	l := r.lead(e.Node, *e.Term, given)
+	if !l.voters.are(e.Voters, e.OldVoters) {
+		r.changeVoters(l, given)
 	}
 	return l
 }
@@ -112,7 +112,7 @@ func (r *Run) changeVoters(l *leader, v voters) {
 }
 
 func (r *Run) setVoters(l *leader, v voters) {
-	l.voters = v
+	l.voters, r.givenLast = v, v
 	if !v.are(r.Acceptors, nil) {
 		r.stop("voting")
 	}

@@ -15,6 +15,8 @@ type Run struct {
 	// initial is the log that everyone starts with, once started is set.
 	initial log
 	started bool
+	// emptyTerm is the last term of an empty log: 0, unless an empty initial log has another.
+	emptyTerm int
 	// term is the highest in which a node has campaigned, voted, led or acked.
 	term      map[Node]int
 	campaigns []campaign
@@ -22,7 +24,8 @@ type Run struct {
 	// leaders are in the order in which they were elected.
 	leaders []*leader
 	// value is the first val that was logged for an entry.
-	value     map[entry]JSON
+	value map[entry]JSON
+	// givenLast are the voters of the latest Lead or ChangeVoters. Saying them again is a stutter.
 	givenLast voters
 
 	// votes is voting's variable, and chosen that of consensus, at each index.
@@ -134,7 +137,13 @@ func (r *Run) asUpToDate(p, q Position) bool {
 
 // startWith sets the initial log, unless that has been done.
 func (r *Run) startWith(last Position) {
-	for i := 1; i <= last.Index && !r.started; i++ {
+	if r.started {
+		return
+	}
+	if last.Index == 0 {
+		r.emptyTerm = last.Term
+	}
+	for i := 1; i <= last.Index; i++ {
 		r.initial = append(r.initial, entry{index: i, term: last.Term})
 		r.chosen[i] = []entry{r.initial[i-1]}
 	}
@@ -149,7 +158,7 @@ func (r *Run) mayHaveTerm(e entry, term int) bool {
 // endsInTerm reports whether the last term of a log may be that one.
 func (r *Run) endsInTerm(l log, term int) bool {
 	if len(l) == 0 {
-		return term == 0
+		return term == r.emptyTerm
 	}
 	return r.mayHaveTerm(l[len(l)-1], term)
 }
