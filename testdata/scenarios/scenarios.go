@@ -27,10 +27,15 @@ import (
 var update = flag.Bool("update", false, "rewrite the verdicts in the scenarios")
 
 // Rules lists the guards of a protocol's chain, but for refine.OneAction, which only a state trace can break.
-// It adds the rule of --in-order, which spans slots and so is no guard.
+// Where slots are judged apart, it adds the rule of --in-order, which spans slots and so is no guard.
 func Rules(p *protocol.Protocol) []refine.Rule {
 	var monitor refine.Monitor
-	p.Chain(&vocab.Config{Roster: new(vocab.Roster)}, &monitor)
+	config := &vocab.Config{Roster: new(vocab.Roster)}
+	if p.WholeRun != nil {
+		p.WholeRun.Start(config, &monitor)
+		return monitor.Rules()
+	}
+	p.Chain(config, &monitor)
 	guards := slices.DeleteFunc(monitor.Rules(), func(r refine.Rule) bool { return r.Name == refine.OneAction })
 	return append(guards, refine.Rule{Level: "consensus", Action: "decide", Name: "applied-in-order"})
 }
@@ -98,7 +103,11 @@ func verdict(got report.Trace) []byte {
 	for _, level := range got.Levels {
 		fmt.Fprintf(&out, "%s: %s\n", level.Spec, level.Verdict)
 		for _, v := range level.Violations {
-			fmt.Fprintf(&out, "  %s: slot %s: %s breaks %s\n    %s\n", v.Place, v.Slot, v.Action, v.Rule, v.Message)
+			where := v.Place.String()
+			if v.Slot != "" { // a level with one verdict for the whole run names none
+				where += ": slot " + string(v.Slot)
+			}
+			fmt.Fprintf(&out, "  %s: %s breaks %s\n    %s\n", where, v.Action, v.Rule, v.Message)
 		}
 	}
 	return out.Bytes()
