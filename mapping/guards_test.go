@@ -167,11 +167,10 @@ func TestEachBuiltInGuardIsDescribed(t *testing.T) {
 	final := []string{
 		"promise-not-lower", "promise-once", "promise-reports-vote", "promise-reports-2av", "keeps-promise", "one-2av",
 		"one-proposal", "state-kept", "no-vote-in-zero", "round-rises", "promise-kept", "one-value-per-ballot",
+		"term-kept", "one-vote-per-term", "one-campaign", "one-leader", "leader-complete", "quorums-overlap", "log-matches", "vote-kept",
 	}
 	for _, p := range mapping.Protocols() {
-		var monitor refine.Monitor
-		p.Chain(threeAcceptors(), &monitor)
-		for _, rule := range monitor.Rules() {
+		for _, rule := range p.Rules() {
 			if rule.Final != slices.Contains(final, rule.Name) || rule.Name != refine.OneAction && !strings.Contains(rule.Doc, "Usual causes:") {
 				t.Errorf("%+v", rule)
 			}

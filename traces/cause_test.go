@@ -35,7 +35,7 @@ func TestEveryRuleIsExplainedAndShrinks(t *testing.T) {
 		for _, bug := range simulatedBugs(t, spec) {
 			text := simulated(t, traces.Simulation{Spec: spec, Bug: bug})
 			want := firstViolation(checkText(t, text, traces.Options{}))
-			if len(want.Diff) == 0 || len(want.Evidence) == 0 || want.Evidence[len(want.Evidence)-1].Line != want.Line || !strings.HasSuffix(want.Message, ".") {
+			if len(want.Diff) == 0 && want.Logs == nil || len(want.Evidence) == 0 || want.Evidence[len(want.Evidence)-1].Line != want.Line || !strings.HasSuffix(want.Message, ".") {
 				t.Errorf("%s %s: poorly explained: %+v", spec, bug, want)
 			}
 			if explanation, err := traces.Explain(bug); err != nil || !strings.Contains(explanation, "Usual causes") {

@@ -12,8 +12,8 @@ import (
 	"github.com/paxtrace/paxtrace/traces"
 )
 
-func schemaValidator(t *testing.T) func(line string) error {
-	schema, err := jsonschema.NewCompiler().Compile("../docs/trace.schema.json")
+func schemaValidator(t *testing.T, name string) func(line string) error {
+	schema, err := jsonschema.NewCompiler().Compile("../docs/" + name + ".schema.json")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -47,22 +47,25 @@ func TestSchemaAcceptsOurTraces(t *testing.T) {
 	if len(texts) < 50 {
 		t.Fatalf("found only %d traces", len(texts))
 	}
-	validate := schemaValidator(t)
-	for line := range strings.Lines(strings.Join(texts, "")) {
-		if err := validate(line); err != nil {
-			t.Errorf("%s%v", line, err)
+	validators := map[bool]func(string) error{false: schemaValidator(t, "trace"), true: schemaValidator(t, "raft")}
+	for _, text := range texts {
+		validate := validators[strings.Contains(text, `"spec":"raft"`)]
+		for line := range strings.Lines(text) {
+			if err := validate(line); err != nil {
+				t.Errorf("%s%v", line, err)
+			}
 		}
 	}
 }
 
 func TestSchemaRefusesWhatTheReaderDoes(t *testing.T) {
-	validate := schemaValidator(t)
+	validate := schemaValidator(t, "trace")
 	for _, line := range []string{
 		`{"bal":1}`, `{"type":"1a"}`, `{"type":"1a","bal":-1}`, `{"type":"1a","bal":[]}`, `{"type":"1a","bal":18446744073709551616}`,
 		`{"type":"1a","bal":1,"slot":1,"fromSlot":1}`, `{"type":"2a","bal":1,"val":null}`, `{"type":"2a","bal":1,"val":1,"fromSlot":0}`,
 		`{"type":"1b","acc":"A","bal":2,"mbal":1,"mval":null}`, `{"type":"1b","acc":"A","bal":2,"votes":[]}`, `{"type":"1b","acc":"A","bal":2,"fromSlot":0,"mbal":-1}`,
 		`{"type":"1b","acc":"A","bal":2,"fromSlot":0,"votes":[{"mbal":-1}]}`, `{"type":"state","maxBal":1}`, `{"type":"reconfigure","fromSlot":1}`,
-		`{"paxtrace":2}`, `{"paxtrace":1,"spec":"raft"}`, `{"paxtrace":1,"quorums":0}`,
+		`{"paxtrace":2}`, `{"paxtrace":1,"spec":"zab"}`, `{"paxtrace":1,"quorums":0}`,
 	} {
 		got := checkText(t, line+"\n"+`{"type":"1a","bal":1}`, traces.Options{Acceptors: []string{"A"}})
 		if validate(line) == nil || got.Verdict != report.Error {

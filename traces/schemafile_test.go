@@ -13,32 +13,35 @@ import (
 
 	"github.com/paxtrace/paxtrace/mapping"
 	"github.com/paxtrace/paxtrace/refine/vocab"
-	"github.com/paxtrace/paxtrace/traces"
 	"github.com/paxtrace/paxtrace/traces/internal/setup"
 	"github.com/paxtrace/paxtrace/traces/protocol"
 )
 
-var updateSchema = flag.Bool("update-schema", false, "write docs/trace.schema.json anew")
+var updateSchema = flag.Bool("update-schema", false, "write the schemas in docs anew")
 
 // The published schema is made from the protocols' tables of messages.
 func TestSchemaIsUpToDate(t *testing.T) {
-	catalog := setup.Catalog(mapping.Protocols())
+	catalog := setup.Catalog(mapping.Protocols()).BySlot()
 	var types []string
 	for _, m := range catalog.Messages() {
 		if !slices.Contains(types, m.Type) {
 			types = append(types, m.Type)
 		}
 	}
-	page := template.Must(template.New("trace.schema.tmpl").Funcs(template.FuncMap{
-		"types": func() []string { return types }, "ruleNames": func() []string { return slices.Sorted(slices.Values(traces.Rules())) },
+	schemaIsUpToDate(t, "trace", catalog, template.FuncMap{
+		"types": func() []string { return types }, "ruleNames": func() []string { return slices.Sorted(slices.Values(setup.Catalog(mapping.Protocols()).RuleNames())) },
 		"quoted": quotedList, "inAnyCase": inAnyCase,
 		"definition": func(name string) string { return definition(catalog, name) },
-	}).ParseFiles("testdata/trace.schema.tmpl"))
+	})
+}
+
+func schemaIsUpToDate[Data any](t *testing.T, name string, data Data, functions template.FuncMap) {
+	page := template.Must(template.New(name + ".schema.tmpl").Funcs(functions).ParseFiles("testdata/" + name + ".schema.tmpl"))
 	var want bytes.Buffer
-	if err := page.Execute(&want, catalog); err != nil {
+	if err := page.Execute(&want, data); err != nil {
 		t.Fatal(err)
 	}
-	const path = "../docs/trace.schema.json"
+	path := "../docs/" + name + ".schema.json"
 	if *updateSchema {
 		save(t, ".", path, want.String())
 	}

@@ -9,7 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/paxtrace/paxtrace/mapping"
 	"github.com/paxtrace/paxtrace/traces"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
 )
 
 // The numbers in this file are those of the exceptions in the schema's description.
@@ -102,7 +104,7 @@ var needsContext = regexp.MustCompile(`is not among the acceptors|there is no se
 	`only bpcon has faulty|from the middle of a run|be grouped by|has one kind of quorum|spire has no phase 1|but an earlier ballot was|has no "val"|has no variable|in every state|marks a header`)
 
 func TestSchemaAndReaderAgree(t *testing.T) {
-	validate := schemaValidator(t)
+	validate := schemaValidator(t, "trace")
 	random := rand.New(rand.NewPCG(1, 2))
 	lines := append(slices.Clone(wellFormed), `{"paxtrace":1,"allow":["`+strings.Join(traces.Rules(), `","`)+`"]}`)
 	for i := range 70 * len(wellFormed) {
@@ -117,7 +119,7 @@ func TestSchemaAndReaderAgree(t *testing.T) {
 	for _, line := range slices.Compact(lines) {
 		// One spec's refusal is enough, since the others may not read the field (2).
 		refused, undecided := "", false
-		for _, spec := range append([]string{""}, specs...) {
+		for _, spec := range append([]string{""}, setup.Catalog(mapping.Protocols()).BySlot().Names()...) {
 			problem := refusal(t, line, spec)
 			if needsContext.MatchString(problem) || strings.Contains(line, `"mbal":0`) && strings.HasPrefix(problem, `"mval"`) { // (8)
 				undecided = true
@@ -143,7 +145,7 @@ func TestSchemaAndReaderAgree(t *testing.T) {
 var bitForBoolean = regexp.MustCompile(`"(primed|prunesDecided|inOrder|midRun)":[01][,}]`)
 
 func TestReaderForgivesTheSpellingsThatTheSchemaNames(t *testing.T) {
-	validate := schemaValidator(t)
+	validate := schemaValidator(t, "trace")
 	for _, line := range []string{
 		`{"Type":"1a","BAL":1}`, `{"type":" 1A ","bal":1}`, `{"paxtrace":1,"spec":" Paxos "}`, `{"type":"1a","bal":"1","fromSlot":"0"}`,
 		`{"paxtrace":1,"prunesDecided":"true"}`, `{"paxtrace":1,"prunesDecided":1}`, `{"type":"2av"}`, `starting up`,

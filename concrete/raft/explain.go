@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/report"
 	"github.com/paxtrace/paxtrace/refine/vocab"
 	"github.com/paxtrace/paxtrace/traces/protocol"
 )
@@ -32,7 +33,9 @@ func (s *state) but(c *step, reason string, clues ...refine.Clue) refine.Why {
 
 func (s *state) explainTerm(c *step) refine.Why {
 	n := s.node(c.node)
-	return s.but(c, fmt.Sprint("it had already moved on to term ", n.term), cite(n.termAt, "rules out earlier terms"))
+	why := s.but(c, fmt.Sprint("it had already moved on to term ", n.term), cite(n.termAt, "rules out earlier terms"))
+	why.Claims = report.State{"term": {s.termFact(c.node, c.term)}}
+	return why
 }
 
 func (s *state) explainSecondVote(c *step) refine.Why {
@@ -42,6 +45,7 @@ func (s *state) explainSecondVote(c *step) refine.Why {
 func (s *state) explainLostVote(c *step) refine.Why {
 	why := s.votedOtherwise(c, s.term(c.term).otherVote(c.node, c.event.Node(otherField)))
 	why.Harm = "a forgotten vote, which could give a term two leaders"
+	why.Claims = report.State{"votes": {s.voteFact(c.node, c.event.Node(otherField), c.term)}}
 	return why
 }
 
@@ -188,7 +192,7 @@ func (s *state) explainOutdatedVoters(c *step) refine.Why {
 		whose = "the voters that chose " + l.chosenLog().entry()
 		clues = append(append(clues, cite(l.changedAt, "the last change of voters")), citeAcks(l, l.chosen, "chooses the entry")...)
 	}
-	return s.but(c, fmt.Sprintf("one of its quorums (%s) shares no node with a quorum of %s (%s)", own, whose, earlier), clues...)
+	return s.but(c, fmt.Sprintf("its quorum of %s shares no node with %s, a quorum of %s", own, earlier, whose), clues...)
 }
 
 func (s *state) explainJump(c *step) refine.Why {
@@ -210,13 +214,18 @@ func (s *state) explainEarlyChange(c *step) refine.Why {
 func (s *state) explainMismatch(c *step) refine.Why {
 	index, sent, _ := mismatch(c)
 	l, own := c.leader, c.leader.prefix(index)
-	reason := fmt.Sprintf("that names %s, and its log has %s", decision{term: sent.Round, hasTerm: sent.HasRound, value: sent.Val}.entry(index), own.entry())
-	if index > l.end && !own.mayEndIn(sent.Round) {
-		reason = fmt.Sprintf("that names entry %d of term %d, and its log ends at %d, so any further entry is of term %d", index, sent.Round, l.end, l.term)
+	reason := "its log has " + own.entry()
+	if index > l.end {
+		reason = fmt.Sprintf("its log ends at %d, so any further entry is of term %d", l.end, l.term)
 	} else if index == 0 {
-		reason = fmt.Sprintf("that gives term %d to the start of the log, which has term 0", sent.Round)
+		reason = "the start of a log has term 0"
 	}
-	why := s.but(c, reason, cite(l.campaignedAt, "the log that it was elected with"), cite(own.maker.grewAt, "the last entry of its maker"))
+	given := decision{term: sent.Round, hasTerm: sent.HasRound, value: sent.Val}.entry(index)
+	why := refine.Why{
+		Message: fmt.Sprintf("%s sends an append with %s, but %s.", s.name(l), given, reason),
+		Instead: report.State{"log": {own.entry()}}, Claims: report.State{"log": {given}},
+		Clues: []refine.Clue{cite(l.campaignedAt, "the log that it was elected with"), cite(l.grewAt, "the end of its log")},
+	}
 	if sent.HasRound && !own.mayEndIn(sent.Round) {
 		why.Logs = s.figure(index, s.leaderRow(l), row{"as sent", s.claimed(c.node, position{index, sent.Round})})
 	}

@@ -9,8 +9,8 @@ import "github.com/paxtrace/paxtrace/refine/vocab"
 // see takes in what a step shows of the time before the log's start.
 func (s *state) see(c *step) {
 	e := c.event
-	// With parallelWrites, a leader may have sent more than it had stored.
-	if l := s.term(c.term).ledBy(c.node); l != nil && c.action == stateAction && e.Has(indexField) && !s.parallelWrites {
+	// With parallelWrites, a leader may have sent more than it has after a restart.
+	if l := s.term(c.term).ledBy(c.node); l != nil && c.action == stateAction && e.Has(indexField) && (!s.parallelWrites || e.Numbers[runningField] != 0) {
 		l.endAtStart = min(l.endAtStart, e.Numbers[indexField])
 	}
 	// What a leader sends may have waited in a queue, and any message may be a repeat of an old one.

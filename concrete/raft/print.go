@@ -34,9 +34,9 @@ func says(config *vocab.Config, e *protocol.Event) string {
 		text += ", with no vote"
 	}
 	if e.Has(indexField) && e.Has(indexTermField) {
-		return text + ", with " + last.String()
+		return text + ", holding " + last.String()
 	}
-	return text + phrase(e.Has(indexField), ", with a log up to %d", index) + phrase(e.Has(indexTermField), ", with a log up to term %d", last.term)
+	return text + phrase(e.Has(indexField), ", holding a log up to %d", index) + phrase(e.Has(indexTermField), ", holding a log up to term %d", last.term)
 }
 
 // phrase is empty unless it applies.
@@ -141,12 +141,12 @@ func (s *state) view(c *step) report.State {
 	t := s.term(c.term)
 	if c.node != vocab.Nobody {
 		who := s.config.Name(c.node)
-		add("term", true, fmt.Sprintf("%s: %d", who, s.node(c.node).term))
+		add("term", true, s.termFact(c.node, s.node(c.node).term))
 		for _, claim := range t.candidate(c.node).claims {
 			add("campaigns", true, fmt.Sprintf("%s in term %d: %v", who, c.term, claim.last))
 		}
 		for _, v := range t.votes {
-			add("votes", v.voter == c.node, fmt.Sprintf("%s in term %d: for %s", who, c.term, s.config.Name(v.candidate)))
+			add("votes", v.voter == c.node, s.voteFact(c.node, v.candidate, c.term))
 		}
 	}
 	for _, l := range t.leaders {
@@ -157,6 +157,18 @@ func (s *state) view(c *step) report.State {
 		}
 	}
 	return view
+}
+
+func (s *state) termFact(a vocab.Acceptor, term uint64) string {
+	return fmt.Sprintf("%s: %d", s.config.Name(a), term)
+}
+
+func (s *state) voteFact(voter, candidate vocab.Acceptor, term uint64) string {
+	name := "nobody"
+	if candidate != vocab.Nobody {
+		name = s.config.Name(candidate)
+	}
+	return fmt.Sprintf("%s in term %d: for %s", s.config.Name(voter), term, name)
 }
 
 func (v *voting) view(c change) report.State {

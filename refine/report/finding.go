@@ -49,7 +49,9 @@ func (t Trace) allFindings() []finding {
 
 // String gives the headline and, on a second line, the sentence.
 func (v Violation) String() string {
-	return written(func(p *page) { p.Add(layout.Plain, v.headline(Trace{}, v.breaks("rule "+v.Rule)), "  "+v.Message) })
+	return written(func(p *page) {
+		p.Add(layout.Plain, v.headline(Trace{Words: v.Words}, v.breaks("rule "+v.Rule)), "  "+v.Message)
+	})
 }
 
 func (v Violation) headline(t Trace, what string) string {

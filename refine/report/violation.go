@@ -47,6 +47,8 @@ type Violation struct {
 	Rule   string `json:"rule"`
 	// WholeRun is set if the level has one verdict for all slots. Slot is then empty.
 	WholeRun bool `json:"wholeRun,omitempty"`
+	// Words are its trace's, for String.
+	Words *Words `json:"-"`
 	// Message is one sentence on what was wrong with this step.
 	Message string `json:"message"`
 	// Harm says in a few words what such a violation means.

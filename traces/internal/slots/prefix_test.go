@@ -100,7 +100,7 @@ func judge(t *testing.T, trace string, flags setup.Header, credits int) (all jud
 
 func TestPathsChangeNothing(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 8))
-	for _, p := range mapping.Protocols() {
+	for _, p := range setup.Catalog(mapping.Protocols()).BySlot() {
 		spec, followed := p.Name, 0
 		bugs := slices.DeleteFunc(slices.Sorted(slices.Values(rules.Names(setup.RulesOf(p)))), func(rule string) bool {
 			return p.Simulate(io.Discard, protocol.Simulation{Bug: rule, Events: 1}) != nil

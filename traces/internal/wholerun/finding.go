@@ -19,15 +19,23 @@ func (s *Store) found(f *refine.Finding) {
 		return
 	}
 	v := report.Violation{Place: s.place(&s.entry), Event: s.entry.Number, Group: s.group.name, Action: f.Action, Rule: f.Rule}
-	findings := &s.findings[f.Level]
-	if findings.Shows(v, f.Waived, s.Limit) {
-		s.explain(&v, f.Explain(), &s.entry)
-		if v.Source = jsontext.Excerpt(s.source, slots.LongestQuote); !f.Waived && s.OnViolation != nil {
-			s.OnViolation(s.Levels()[f.Level].Spec, v)
-		}
+	findings, level, waived := &s.findings[f.Level], f.Level, f.Waived
+	if !waived {
+		s.failed |= 1 << level
 	}
-	if findings.Add(v, f.Waived, s.Limit); !f.Waived {
-		s.failed |= 1 << f.Level
+	if !findings.Shows(v, waived, s.Limit) {
+		findings.Add(v, waived, s.Limit)
+		return
+	}
+	s.explain(&v, f.Explain(), &s.entry)
+	v.Source = jsontext.Excerpt(s.source, slots.LongestQuote)
+	f.Diff = func(diff []string) {
+		if v.Logs == nil { // the logs tell more
+			v.Diff = diff
+		}
+		if findings.Add(v, waived, s.Limit); !waived && s.OnViolation != nil {
+			s.OnViolation(s.Levels()[level].Spec, v)
+		}
 	}
 }
 
@@ -42,7 +50,7 @@ func (s *Store) says(e *protocol.Event) string {
 // explain gives the violation of an event its words, and the events that the clues point at.
 func (s *Store) explain(v *report.Violation, why refine.Why, here *Entry) {
 	v.Slot, v.WholeRun, v.Node = why.Slot, why.Slot == "", s.Setup.Config.Name(here.Sender)
-	v.Message, v.Harm, v.Logs = why.Message, why.Harm, why.Logs
+	v.Message, v.Harm, v.Logs, v.Words = why.Message, why.Harm, why.Logs, &s.Setup.Protocol.WholeRun.Words
 	var cited []protocol.Cite
 	for _, clue := range why.Clues {
 		if cite, ok := clue.(protocol.Cite); ok && cite.ID != 0 && cite.ID != here.ID {
