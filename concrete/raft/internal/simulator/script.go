@@ -24,6 +24,21 @@ func newScript(c *cluster) *script {
 	}
 }
 
+// play logs a bug, after as many heartbeats as bring the run to its length.
+func (s *script) play(bug func(*script), events int) {
+	leaderTerm := s.term - 1
+	s.out.held = []event{}
+	bug(s)
+	steps := s.out.held
+	s.out.held = nil
+	for range events - s.out.events - len(steps) {
+		s.out.append(message{kind: heartbeat, from: s.a, term: leaderTerm, commit: s.settled.Index})
+	}
+	for _, e := range steps {
+		s.out.write(e)
+	}
+}
+
 // campaign logs a request for votes, and the votes that it gets.
 func (s *script) campaign(node string, term int, last position, voters ...string) {
 	s.out.campaign(node, term, last)

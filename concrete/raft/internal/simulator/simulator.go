@@ -19,8 +19,8 @@ import (
 const (
 	// defaultEvents is enough for several changes of leader.
 	defaultEvents = 200
-	// bugEvents is about how many it takes to settle the cluster and play a bug.
-	bugEvents = 40
+	// bugEvents is nearly always enough to settle the cluster and play a bug.
+	bugEvents = 100
 )
 
 // Write is Raft's Protocol.Simulate. It prints nothing if it has no such bug.
@@ -34,18 +34,21 @@ func Write(w io.Writer, s protocol.Simulation) error {
 	}
 	rng := rand.New(rand.NewPCG(s.Seed, 0))
 	chosen, events := drawSettings(rng), cmp.Or(s.Events, defaultEvents)
+	reserved := 0
 	if bug != nil {
 		// Voting is judged only while the voters stay as they were.
-		chosen.changesVoters = false
-		events -= bugEvents
+		chosen.changesVoters, reserved = false, bugEvents
 	}
 	out := newTrace(w, chosen)
+	if bug == nil {
+		out.limit = events
+	}
 	c := newCluster(chosen, rng, out)
-	for out.events < events && out.err == nil {
+	for out.events < events-reserved && out.err == nil {
 		c.step()
 	}
 	if bug != nil {
-		bug(newScript(c))
+		newScript(c).play(bug, events)
 	}
 	return out.close()
 }

@@ -31,13 +31,13 @@ func TestSeedFixesTheRun(t *testing.T) {
 	}
 }
 
-func TestRunIsAboutAsLongAsAsked(t *testing.T) {
+func TestRunIsAsLongAsAsked(t *testing.T) {
 	const events = 2000
 	for _, bug := range []string{"", "figure-8"} {
 		for seed := range uint64(10) {
-			got := strings.Count(written(t, protocol.Simulation{Seed: seed, Bug: bug, Events: events}), "\n")
-			if got < events*9/10 || got > events*11/10 {
-				t.Errorf("bug %q, seed %d: %d lines, want about %d", bug, seed, got, events)
+			got := strings.Count(written(t, protocol.Simulation{Seed: seed, Bug: bug, Events: events}), "\n") - 1
+			if got != events {
+				t.Errorf("bug %q, seed %d: %d events, want %d", bug, seed, got, events)
 			}
 		}
 	}

@@ -36,7 +36,11 @@ type trace struct {
 	out    *bufio.Writer
 	lines  *json.Encoder
 	events int
-	err    error
+	// limit, unless it is 0, cuts the run off in the middle of a step.
+	limit int
+	// held takes the events in place of out, unless it is nil.
+	held []event
+	err  error
 }
 
 func newTrace(w io.Writer, s settings) *trace {
@@ -57,8 +61,11 @@ func newTrace(w io.Writer, s settings) *trace {
 }
 
 func (t *trace) write(e event) {
-	t.events++
-	if t.err == nil {
+	switch {
+	case t.held != nil:
+		t.held = append(t.held, e)
+	case t.err == nil && (t.limit == 0 || t.events < t.limit):
+		t.events++
 		t.err = t.lines.Encode(e)
 	}
 }
