@@ -67,7 +67,11 @@ func (n *node) emit(e *event) {
 			delete(n.dropped, e.msg.identity())
 		}
 	}
-	n.out.write(n.id, e)
+	if n.isInDoubt() {
+		n.hold(*e)
+	} else {
+		n.out.write(n.id, e)
+	}
 }
 
 func (n *node) wait(e event) {
@@ -140,7 +144,7 @@ func (n *node) heard(m *message, receiverTerm uint64) {
 	switch {
 	case wasDropped && (at < 0 || at >= n.closed):
 		// An ack that may have been stored is no fault of its sender's. It is left out if its receiver has no use for it.
-		if !dropped.mayOverwrite || receiverTerm == m.term {
+		if !dropped.inDoubt || receiverTerm == m.term {
 			n.emit(&dropped)
 		}
 	case at < 0:
@@ -165,15 +169,12 @@ func (n *node) recover(found state) (lastTerm uint64) {
 		}
 	}
 	if n.closed > 0 && found.isLike(n.readied.state) {
-		// If the disk looks as it did before, only a receipt can tell whether entries were replaced.
-		// A trace of one node has no receipts, and a write is over sooner than the wait that follows it.
-		if found.isLike(n.stored.state) && found.commit <= n.stored.commit && len(n.cluster.nodes) > 1 {
-			n.dropOverwrites()
+		if found.isLike(n.stored.state) && found.commit <= n.stored.commit {
+			n.doubtOverwrites()
 		}
 		n.store()
 	}
 	for _, e := range n.waiting {
-		e.mayOverwrite = false
 		n.drop(e)
 	}
 	n.waiting, n.closed, n.campaigned = nil, 0, message{}
@@ -182,19 +183,6 @@ func (n *node) recover(found state) (lastTerm uint64) {
 
 // isLike leaves out the commit index, which an application need not sync.
 func (s state) isLike(t state) bool { return s.term == t.term && s.vote == t.vote && s.log == t.log }
-
-// dropOverwrites drops the latest Ready's acks from the first that may have replaced entries.
-func (n *node) dropOverwrites() {
-	first := slices.IndexFunc(n.waiting[:n.closed], func(e event) bool { return e.mayOverwrite && n.isNew(&e.msg) })
-	if first < 0 {
-		return
-	}
-	for _, e := range n.waiting[first:n.closed] {
-		e.mayOverwrite = true
-		n.drop(e)
-	}
-	n.waiting, n.closed = slices.Delete(n.waiting, first, n.closed), first
-}
 
 func (n *node) drop(e event) {
 	if !e.isMessage() || !n.isNew(&e.msg) {

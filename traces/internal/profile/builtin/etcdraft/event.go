@@ -29,8 +29,9 @@ type event struct {
 	kind eventType
 	// detached is set once origin has memory of its own.
 	detached bool
-	// mayOverwrite is set for an ack of entries that may have replaced as many others.
-	mayOverwrite bool
+	// mayOverwrite is set for an ack of entries that may have replaced as many others,
+	// and inDoubt once a crash has left it open whether they did.
+	mayOverwrite, inDoubt bool
 	// aheadOfTerm is set for a campaign after a crash that kept a leader's entries, but not its term.
 	aheadOfTerm bool
 	// running is set for the state at a Ready, as against that at a start.

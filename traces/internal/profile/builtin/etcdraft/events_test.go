@@ -81,8 +81,8 @@ const overwritten = elected + `3 Send MsgVote term=3 vote=3 role=Candidate to=2 
 
 var runs = map[string]struct {
 	trace, want string
-	// needsReceipts is set if the files of single nodes can't tell the same.
-	needsReceipts bool
+	// needsOneFile is set if the files of single nodes can't tell the same.
+	needsOneFile bool
 }{
 	"no crash": {trace: acked + committed, want: "pass"},
 	"a crash before the write": {want: "pass", trace: acked + `2 InitState
@@ -132,7 +132,16 @@ var runs = map[string]struct {
 2 Ready
 2 Ready`},
 	"a receipt before the Ready is logged": {want: "pass", trace: strings.TrimSuffix(acked, "2 Ready\n") + committed + "2 Ready"},
-	"an overwrite that was not stored": {want: "pass", needsReceipts: true, trace: overwritten + `1 Send MsgVote term=4 vote=1 role=Candidate to=2 index=4 logTerm=2
+	"an overwrite that was not stored": {want: "pass", trace: overwritten + `1 Send MsgVote term=4 vote=1 role=Candidate to=2 index=4 logTerm=2
+1 Ready`},
+	"an overwrite that a vote shows was not stored": {want: "pass", trace: overwritten + `2 Send MsgVote term=4 vote=2 log=4 role=Candidate to=1 index=4 logTerm=2
+2 Ready
+1 Receive MsgVote from=2 mterm=4 index=4 logTerm=2
+1 Send MsgVoteResp term=4 to=2
+1 Ready vote=2`},
+	"an overwrite that an append shows was not stored": {want: "pass", trace: overwritten + `1 Receive MsgApp from=3 index=4 logTerm=3
+1 Send MsgAppResp to=3 index=4 reject=true
+1 Send MsgVote term=4 vote=1 role=Candidate to=2 index=4 logTerm=2
 1 Ready`},
 	"an overwrite that was stored": {want: "pass", trace: overwritten + `3 Receive MsgAppResp from=1 index=4
 3 Commit commit=4
@@ -179,15 +188,15 @@ var runs = map[string]struct {
 
 	"a lost vote": {want: fmt.Sprint("vote-kept at ", electedLines+8), trace: acked + committed + `2 InitState
 2 BecomeFollower term=2 commit=3 log=4`},
-	"a lost tail": {want: fmt.Sprint("log-kept at ", electedLines+8), needsReceipts: true, trace: acked + committed + `2 InitState
+	"a lost tail": {want: fmt.Sprint("log-kept at ", electedLines+8), needsOneFile: true, trace: acked + committed + `2 InitState
 2 BecomeFollower term=2 vote=1 commit=3 log=3`},
-	"an ack that got out before a write that never came": {want: fmt.Sprint("log-kept at ", electedLines+9), needsReceipts: true, trace: acked + `2 InitState
+	"an ack that got out before a write that never came": {want: fmt.Sprint("log-kept at ", electedLines+9), needsOneFile: true, trace: acked + `2 InitState
 2 BecomeFollower term=2 vote=1 commit=3 log=3
 ` + committed + "2 Ready"},
-	"an ack beyond the append": {want: fmt.Sprint("entries-sent at ", electedLines+2), needsReceipts: true, trace: elected + `2 Receive MsgApp from=1 index=3 logTerm=1 mcommit=3
+	"an ack beyond the append": {want: fmt.Sprint("entries-sent at ", electedLines+2), needsOneFile: true, trace: elected + `2 Receive MsgApp from=1 index=3 logTerm=1 mcommit=3
 2 Send MsgAppResp log=4 to=1 index=4
 2 Ready`},
-	"a commit with an ack that is only queued": {want: fmt.Sprint("decided-is-chosen at ", electedLines+4), needsReceipts: true, trace: acked + "1 Ready commit=4"},
+	"a commit with an ack that is only queued": {want: fmt.Sprint("decided-is-chosen at ", electedLines+4), needsOneFile: true, trace: acked + "1 Ready commit=4"},
 }
 
 func TestRuns(t *testing.T) {
@@ -198,7 +207,7 @@ func TestRuns(t *testing.T) {
 				t.Errorf("got %s, want %s", got, run.want)
 			}
 			rule, _, _ := strings.Cut(run.want, " at ")
-			if got := outcome(checkMerged(t, byNode(trace))); !run.needsReceipts && !strings.HasPrefix(got, rule) {
+			if got := outcome(checkMerged(t, byNode(trace))); !run.needsOneFile && !strings.HasPrefix(got, rule) {
 				t.Errorf("a file for each node gives %s, want %s", got, rule)
 			}
 		})

@@ -58,6 +58,9 @@ func (g *log) endChunk() {
 // End counts all that still waits. A node that has not restarted may only be slow.
 func (g *log) End(emit native.Emit) {
 	g.out.emit = emit
+	for _, n := range g.nodes {
+		n.settle(true)
+	}
 	late := slices.DeleteFunc(slices.Clone(g.nodes), func(n *node) bool { return len(n.waiting) == 0 })
 	slices.SortStableFunc(late, func(n, m *node) int { return cmp.Compare(n.waiting[0].Line.Line, m.waiting[0].Line.Line) })
 	for _, n := range late {

@@ -13,6 +13,7 @@ type node struct {
 	active  bool
 
 	batches
+	doubt doubt
 	process
 	// starting is set from InitState up to the line that has the real state. started is set after the first start.
 	starting, started bool
@@ -23,9 +24,9 @@ type node struct {
 // process is what a restart forgets.
 type process struct {
 	tail tail
-	// covered is for the ack of the append that the node has just received.
-	covered    uint64
-	hasEntries bool
+	// request is the message that the node has just received, and covered is for its ack.
+	request message
+	covered uint64
 	// These are from the latest event of each type, since most lines would only repeat it.
 	claim     message
 	leadTerm  uint64
@@ -49,6 +50,9 @@ func (n *node) take(l *line) {
 		n.tail = tail{l.state.log, l.state.term}
 	}
 	l.msg.logTerm = n.cluster.logTerm(l.msg.index, l.msg.logTerm)
+	if n.isInDoubt() {
+		n.lookForSign(l)
+	}
 	switch l.name {
 	case becomeCandidate:
 		if conf, _ := readConf(l.conf); !slices.ContainsFunc(slices.Concat(conf[:]...), func(id uint64) bool { return id != n.id }) {
@@ -101,15 +105,15 @@ func response(l *line) (event, bool) {
 
 func (n *node) respond(l *line) {
 	if e, ok := response(l); ok && l.msg.to != n.id {
-		e.covered, e.mayOverwrite = n.covered, n.hasEntries && l.msg.index == l.state.log && l.msg.index > l.state.commit
+		e.covered, e.mayOverwrite = n.covered, n.request.entries > 0 && l.msg.index == l.state.log && l.msg.index > l.state.commit
 		n.wait(e)
 	}
-	n.covered, n.hasEntries = 0, false
+	n.request, n.covered = message{}, 0
 }
 
 func (n *node) receive(l *line) {
 	m := &l.msg
-	if n.covered, n.hasEntries = 0, m.kind == msgApp && m.entries > 0; m.kind == msgApp || m.kind == msgSnap {
+	if n.request, n.covered = *m, 0; m.kind == msgApp || m.kind == msgSnap {
 		n.covered = max(m.index+m.entries, l.state.commit)
 	}
 	if m.from != n.id {
