@@ -1,4 +1,7 @@
 version: "2"
+run:
+  build-tags:
+    - with_tla
 linters:
   default: standard
   enable:
