@@ -27,7 +27,7 @@ var hostile = []string{
 
 // tainted has text put before every string of a report, bar the verdicts.
 func tainted(text string) report.Report {
-	r := report.New(append(assorted().Traces, failing("run.jsonl"))...)
+	r := report.New(append(assorted().Traces, withLogs("raft.jsonl"), failing("run.jsonl"))...)
 	r.Error = badUsage().Error
 	reflect.ValueOf(&r).Elem().Set(taint(reflect.ValueOf(r), text))
 	return r

@@ -104,6 +104,17 @@ func failing(file string) report.Trace {
 	return trace
 }
 
+// withLogs has words of its own, and logs side by side.
+func withLogs(file string) report.Trace {
+	trace := failing(file)
+	trace.Words = &report.Words{Slot: "index", Slots: "indexes", Ballot: "term", Ballots: "terms"}
+	trace.Levels[0].Violations[0].Logs = &report.Logs{
+		Caption: "the logs", Slots: []string{"1", "2", "3"}, Focus: 1,
+		Rows: []report.Log{{Name: "A", Entries: []string{"1", "1", "1"}}, {Name: "B", Entries: []string{"1", "2"}}},
+	}
+	return trace
+}
+
 // everySlotFails is a native log in which one step of each slot fails both levels.
 func everySlotFails(file string) report.Trace {
 	trace := passing(file)

@@ -24,6 +24,7 @@ func TestPageInABrowser(t *testing.T) {
 		"follows the mouse":            followsTheMouse,
 		"picks among crowded slots":    picksAmongCrowdedSlots,
 		"picks among traces":           picksAmongTraces,
+		"sets logs side by side":       setsLogsSideBySide,
 		"keeps hostile text as text":   keepsHostileTextAsText,
 		"loads and runs nothing else":  loadsAndRunsNothingElse,
 	} {
@@ -53,6 +54,12 @@ func opensOnTheFirstViolation(b browser) {
 	b.see(".stopped", "failed at line 4")
 	b.press("v")
 	b.see(".caption span", "Step 3 of 5, implied by line 4")
+}
+
+func setsLogsSideBySide(b browser) {
+	b.open(report.New(withLogs("run.jsonl")))
+	b.see("figure th", "index", "A", "B")
+	b.see("figure .focus", "2", "1", "2")
 }
 
 func stepsThroughTheStates(b browser) {
