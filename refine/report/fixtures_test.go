@@ -108,7 +108,7 @@ func failing(file string) report.Trace {
 func withLogs(file string) report.Trace {
 	trace := failing(file)
 	trace.Words = &report.Words{Slot: "index", Slots: "indexes", Ballot: "term", Ballots: "terms"}
-	trace.Levels[0].Violations[0].Logs = &report.Logs{
+	trace.Levels[0].Broken[0].First.Logs = &report.Logs{
 		Caption: "the logs", Slots: []string{"1", "2", "3"}, Focus: 1,
 		Rows: []report.Log{{Name: "A", Entries: []string{"1", "1", "1"}}, {Name: "B", Entries: []string{"1", "2"}}},
 	}
