@@ -2,6 +2,7 @@ package traces_test
 
 import (
 	"bytes"
+	"fmt"
 	"os/exec"
 	"slices"
 	"strings"
@@ -111,5 +112,20 @@ func TestOnlyTheAdaptersImportRaftLibraries(t *testing.T) {
 	}
 	if !imports(hashicorp, "./hashicorpraft") || imports(hashicorp, ".", "../cmd/paxtrace", "./etcdraft") {
 		t.Errorf("hashicorpraft alone should import %s", hashicorp)
+	}
+}
+
+func TestRaftLogsGetNoAdviceThatIsMeantForOthers(t *testing.T) {
+	ask := func(id, from int) string {
+		return fmt.Sprintf(`{"id":%d,"rpc":"Raft.RequestVote","from":%d,"to":1,"args":{"Term":1,"LastLogIndex":0,"LastLogTerm":0}}
+{"id":%[1]d,"rpc":"Raft.RequestVote","from":1,"to":%[2]d,"reply":{"Term":1,"VoteGranted":true}}
+`, id, from)
+	}
+	o := traces.Options{Profile: "mit-raft", Acceptors: []string{"0", "1", "2"}}
+	if text := checkText(t, ask(1, 0), o).String(); !strings.Contains(text, "no ack was checked") {
+		t.Errorf("an election alone gives\n%s", text)
+	}
+	if text := checkText(t, ask(1, 0)+ask(2, 2), o).String(); !strings.Contains(text, "one-vote-per-term") || strings.Contains(text, "--group-by") {
+		t.Errorf("two votes give\n%s", text)
 	}
 }

@@ -30,9 +30,14 @@ func (r *Run) groupRemedies(failures map[failure]*report.Violation) (remedies []
 		return cmp.Or(cmp.Compare(v.Event, w.Event), v.Slot.Compare(w.Slot))
 	})
 	events, values := r.sampleKeys(terms.SlotOf("", first.Slot), first.Event)
+	// A whole run is sampled at once, and there a request and its reply may share an id.
+	fewestAlike := 2
+	if r.isWholeRun() {
+		fewestAlike = 3
+	}
 	keys := slices.DeleteFunc(slices.Sorted(maps.Keys(values)), func(key string) bool {
 		counts := slices.Collect(maps.Values(values[key]))
-		return len(counts) < 2 || len(counts) > (events+1)/2 || slices.Max(counts) < 2
+		return len(counts) < 2 || len(counts) > (events+1)/2 || slices.Max(counts) < fewestAlike
 	})
 	slices.SortStableFunc(keys, func(k, l string) int { return cmp.Compare(len(values[k]), len(values[l])) })
 	for _, key := range keys[:min(len(keys), mostGroupKeys)] {

@@ -128,6 +128,12 @@ rules:
       | (select(.reply | lower | term == $request.term and .success != false) | {type: "ack", node: .from, to} + $request),
         keep(null)
 
+  # It may carry entries or votes, without which a verdict would mean nothing.
+  - name: another RPC
+    when: {rpc: {exists: true}}
+    jq: |
+      error("the profile does not know the RPC \(.rpc); copy the profile, and add your name for it")
+
   - name: start
     when: {start: {exists: true}}
     jq: |
