@@ -50,9 +50,10 @@ func TestShrunkRunIsShortAndBreaksTheSameRuleFirst(t *testing.T) {
 func TestConvertedRunChecksTheSame(t *testing.T) {
 	forSeeds(t, 66, func(s seed) {
 		run := s.legal(t, 150)
-		if s%3 == 0 {
+		switch s % 3 {
+		case 0:
 			run = s.faulty(t, (s / 3).bug(), 150)
-		} else if s%3 == 1 {
+		case 1:
 			run = newMutator(s.rand(), run.Header).mutate(run)
 		}
 		paths, o := []string{checks.Save(t, t.TempDir(), "run.jsonl", run.String())}, traces.Options{Merge: s%2 == 0}

@@ -21,7 +21,7 @@ func (s seed) walk(terms int) literal.File {
 			for range tries {
 				e := m.step(kind, firstTerm+i, changes)
 				tried := legal
-				tried.Events = append(legal.Events, e)
+				tried.Events = append(tried.Events, e)
 				verdicts := literal.Judge(tried, "raft", "consensus").Verdicts
 				if verdicts["raft"].Line+verdicts["consensus"].Line == 0 {
 					legal = tried

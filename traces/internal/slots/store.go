@@ -192,7 +192,10 @@ type Outcome struct {
 }
 
 // The cases that are counted for fields of Coverage, and not as hard cases.
-const ChosenCase, BallotsCase = "chosen", "ballots"
+const (
+	ChosenCase  = "chosen"
+	BallotsCase = "ballots"
+)
 
 // FailedLevels returns Failed.
 func (s *Store) FailedLevels() refine.Levels { return s.Failed }

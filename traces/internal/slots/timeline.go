@@ -47,7 +47,10 @@ func (s *Store) Lowest(count int) (lowest []terms.Slot) {
 }
 
 // A timeline has up to MostMoments steps, and up to MostBefore of them before its focus.
-const MostMoments, MostBefore = 800, 500
+const (
+	MostMoments = 800
+	MostBefore  = 500
+)
 
 // After omitted steps, a timeline starts with a variable whole only if those steps and
 // the variable's facts are this few.

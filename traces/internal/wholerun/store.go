@@ -79,7 +79,8 @@ func (s *Store) Sees(e *event.Event) bool {
 func (s *Store) Take(e *event.Event, number int) *report.Problem {
 	s.enter(e.Slot.Group)
 	// Other goroutines may read the event, so the journal changes a copy.
-	entries := append(s.entry.Entries[:0], e.Whole.Entries...)
+	entries := s.entry.Entries[:0]
+	entries = append(entries, e.Whole.Entries...)
 	s.entry = Entry{Event: *e.Whole, File: e.File, Line: e.Line, Number: number, Allow: e.Allow, group: s.group.id}
 	s.entry.Entries, s.source, s.isTrusted = entries, e.Source, false
 	if s.monitor.Mode, s.monitor.Allow = refine.Dry, s.Allowed(e.Allow); s.trial == nil {

@@ -41,9 +41,10 @@ func (e *event) isMessage() bool {
 
 // highest returns where the highest message of a campaign's, vote's or ack's type is kept.
 func (b *batches) highest(m *message) *message {
-	if m.kind == msgVote {
+	switch m.kind {
+	case msgVote:
 		return &b.campaigned
-	} else if m.kind == msgVoteResp {
+	case msgVoteResp:
 		return &b.voted
 	}
 	return &b.acked
