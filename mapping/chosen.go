@@ -75,11 +75,11 @@ func earlierDecide(below voted, step *vocab.Step, above *consensus.State) (conse
 	return consensus.Change{}, false
 }
 
-// bestBallot returns the vote for a value, or given none for any, that the most acceptors have cast.
+// bestBallot returns the vote for a value, or given none for any, that has the most power.
 func bestBallot(below voted, v vocab.Value) (best vocab.Vote) {
-	count := func(vote vocab.Vote) int { return below.Voters(vote).Shared(below.Config().Members) }
+	power := func(vote vocab.Vote) int64 { return below.Config().Phase2.PowerOf(below.Voters(vote)) }
 	for vote := range below.Votes() {
-		if (vote.Val == v || v.None()) && !below.Voters(vote).Empty() && cmp.Or(count(vote)-count(best), vote.Bal.Compare(best.Bal), cmp.Compare(best.Val.JSON(), vote.Val.JSON())) > 0 {
+		if (vote.Val == v || v.None()) && !below.Voters(vote).Empty() && cmp.Or(cmp.Compare(power(vote), power(best)), vote.Bal.Compare(best.Bal), cmp.Compare(best.Val.JSON(), vote.Val.JSON())) > 0 {
 			best = vote
 		}
 	}

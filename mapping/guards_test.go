@@ -15,6 +15,7 @@ import (
 	"github.com/paxtrace/paxtrace/concrete/pcon"
 	"github.com/paxtrace/paxtrace/concrete/relational"
 	"github.com/paxtrace/paxtrace/concrete/spire"
+	"github.com/paxtrace/paxtrace/concrete/tendermint"
 	"github.com/paxtrace/paxtrace/mapping"
 	"github.com/paxtrace/paxtrace/refine"
 	"github.com/paxtrace/paxtrace/refine/vocab"
@@ -142,6 +143,7 @@ func TestGuardsOnlyRead(t *testing.T) {
 		"bpcon":        onlyReads(bpcon.Spec(byzantine), steps(vocab.Msg1a, vocab.Msg1b, vocab.Msg1b, vocab.Knows, vocab.Msg1c, vocab.Msg2av, vocab.Msg2b)),
 		"relational":   onlyReads(relational.Spec(config), steps(vocab.Msg1a, vocab.Msg1b, vocab.Msg2a, vocab.Msg2b)),
 		"spire":        onlyReads(spire.Spec(config), steps(vocab.Offer, vocab.Answer)),
+		"tendermint":   onlyReads(tendermint.Spec(config), steps(vocab.Msg2av, vocab.Msg2av, vocab.Msg2b)),
 		"consensus": onlyReads(consensus.Spec(), func(random *rand.Rand, _ int) consensus.Change {
 			return consensus.Change{Vote: vocab.Vote{Val: values[random.IntN(2)]}, Decide: random.IntN(2) == 0}
 		}),
@@ -168,6 +170,7 @@ func TestEachBuiltInGuardIsDescribed(t *testing.T) {
 		"promise-not-lower", "promise-once", "promise-reports-vote", "promise-reports-2av", "keeps-promise", "one-2av",
 		"one-proposal", "state-kept", "no-vote-in-zero", "round-rises", "promise-kept", "one-value-per-ballot",
 		"term-kept", "one-vote-per-term", "one-campaign", "one-leader", "leader-complete", "quorums-overlap", "log-matches", "vote-kept",
+		"one-prevote", "one-precommit",
 	}
 	for _, p := range mapping.Protocols() {
 		for _, rule := range p.Rules() {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/paxtrace/paxtrace/mapping"
 	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/report"
 	"github.com/paxtrace/paxtrace/refine/vocab"
 )
 
@@ -34,7 +35,8 @@ func TestMachineryNamesNoProtocol(t *testing.T) {
 		}
 		for _, m := range p.Messages {
 			// State traces have a word "state" of their own, and turn what they see into such steps.
-			if m.Kind != vocab.State {
+			// And a vote is Lamport's word for any protocol's.
+			if m.Kind != vocab.State && m.Type != (*report.Words)(nil).OrUsual().Vote {
 				terms = append(terms, `"`+m.Type+`"`)
 			}
 			if m.Kind != vocab.State && m.Kind.String() == m.Type {

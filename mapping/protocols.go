@@ -24,4 +24,5 @@ var builtIn = []*protocol.Protocol{
 	relationalProtocol,
 	spireProtocol,
 	raft.Protocol(),
+	tendermintProtocol,
 }

@@ -34,6 +34,8 @@ type Event struct {
 
 	Round  any  `json:"round,omitempty"`
 	Primed bool `json:"-"`
+	// Received marks a Tendermint vote that is logged where it arrived, and not by its sender.
+	Received bool `json:"received,omitempty"`
 
 	// Allow waives rules for this event alone.
 	Allow []string `json:"allow,omitempty"`
@@ -43,13 +45,14 @@ type Event struct {
 	Note string `json:"note,omitempty"`
 
 	// Acceptors and the rest belong to a reconfigure event.
-	Acceptors     []string `json:"acceptors,omitempty"`
-	Faulty        []string `json:"faulty,omitempty"`
-	Learners      []string `json:"learners,omitempty"`
-	Quorums       any      `json:"quorums,omitempty"`
-	WeakQuorums   any      `json:"weakQuorums,omitempty"`
-	Phase1Quorums any      `json:"phase1Quorums,omitempty"`
-	Phase2Quorums any      `json:"phase2Quorums,omitempty"`
+	Acceptors     []string         `json:"acceptors,omitempty"`
+	Faulty        []string         `json:"faulty,omitempty"`
+	Learners      []string         `json:"learners,omitempty"`
+	Weights       map[string]int64 `json:"weights,omitempty"`
+	Quorums       any              `json:"quorums,omitempty"`
+	WeakQuorums   any              `json:"weakQuorums,omitempty"`
+	Phase1Quorums any              `json:"phase1Quorums,omitempty"`
+	Phase2Quorums any              `json:"phase2Quorums,omitempty"`
 
 	raft *raftFields
 }

@@ -36,6 +36,8 @@ type Options struct {
 	FindFaulty bool
 	// Learners are known nodes that count for no quorum.
 	Learners []string
+	// Weights has the acceptors' voting power. One that it leaves out has 1.
+	Weights map[string]int64
 
 	Quorums, WeakQuorums, Phase1Quorums, Phase2Quorums Quorums
 	// Settings has the JSON of any other header keys, such as those of your own protocol.
@@ -86,7 +88,7 @@ type Options struct {
 	OnProgress  func(file string, events int, done float64)
 }
 
-// Quorums is any Size of the acceptors, or a list of Sets. The zero value is the default.
+// Quorums is any Size of the acceptors, or with weights that much power, or a list of Sets. The zero value is the default.
 type Quorums struct {
 	Size int
 	Sets [][]string
@@ -97,7 +99,7 @@ const mostShards, mostJobs = 1 << 20, 256
 func (o Options) header() setup.Header {
 	h := setup.Header{
 		Spec: strings.ToLower(o.Spec), Acceptors: o.Acceptors, Faulty: o.Faulty, Infer: o.Infer, Allow: o.Allow, PrunesDecided: o.PrunesDecided,
-		Quorums: map[string]setup.Quorums{}, Settings: o.Settings, Learners: o.Learners, GroupBy: o.GroupBy,
+		Quorums: map[string]setup.Quorums{}, Settings: o.Settings, Learners: o.Learners, GroupBy: o.GroupBy, Weights: o.Weights,
 	}
 	if o.InOrder {
 		h.InOrder = new(true)
@@ -110,7 +112,7 @@ func (o Options) header() setup.Header {
 	}
 	for key, given := range map[string]Quorums{"quorums": o.Quorums, "weakQuorums": o.WeakQuorums, "phase1Quorums": o.Phase1Quorums, "phase2Quorums": o.Phase2Quorums} {
 		if given.Size != 0 || given.Sets != nil {
-			h.Quorums[key] = setup.Quorums(given)
+			h.Quorums[key] = setup.Quorums{Size: int64(given.Size), Sets: given.Sets}
 		}
 	}
 	if o.InitialBallot != "" {
@@ -176,10 +178,8 @@ func (o Options) resolve() (check.Options, *report.Problem) {
 	if o.Profile == "" {
 		return options, nil
 	}
-	if options.Profile, err = profile.Load(options.Catalog, options.Flags.Spec, o.Profile); err == nil && options.Profile.Header() != "" {
-		var scanner jsontext.Scanner
-		scanner.Scan(options.Profile.Header(), 0)
-		options.Defaults, err = options.Catalog.ReadAt(scanner.Members, report.Place{File: o.Profile, Line: options.Profile.HeaderLine()})
+	if options.Profile, err = profile.Load(options.Catalog, options.Flags.Spec, o.Profile); err == nil {
+		err = options.ReadDefaults()
 	}
 	if problem, ok := errors.AsType[*report.Problem](err); ok {
 		return options, problem
@@ -193,6 +193,9 @@ func (o Options) resolveFiles(paths []string) (options check.Options, sources []
 	}
 	if options, problem = o.resolve(); problem == nil {
 		sources, warnings, problem = check.Expand(paths, o.Stdin)
+	}
+	if problem == nil {
+		sources, problem = options.ReadCompanions(sources)
 	}
 	return options, sources, warnings, problem
 }

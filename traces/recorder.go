@@ -156,6 +156,16 @@ func (r *Recorder) Vote(acceptor string, slot, ballot, value any) {
 	r.Record(Event{Type: "2b", Acc: acceptor, Slot: slot, Bal: ballot, Val: value})
 }
 
+// Prevote records a Tendermint validator's prevote. A nil value is a vote for nil.
+func (r *Recorder) Prevote(validator string, height, round, value any) {
+	r.Record(Event{Type: "prevote", Acc: validator, Slot: height, Round: round, Val: value})
+}
+
+// Precommit records a Tendermint validator's precommit. A nil value is a vote for nil.
+func (r *Recorder) Precommit(validator string, height, round, value any) {
+	r.Record(Event{Type: "precommit", Acc: validator, Slot: height, Round: round, Val: value})
+}
+
 // Decide records that a node acts on a value as chosen. The value may not be nil.
 func (r *Recorder) Decide(node string, slot, value any) {
 	if r != nil && value == nil {

@@ -36,6 +36,9 @@ var wellFormed = []string{
 	`{"type":"decide","val":"x","node":"A","ts":5}`,
 	`{"type":"offer","round":0,"val":"x","primed":false}`,
 	`{"type":"answer","acc":"A","round":0,"val":"x","primed":true}`,
+	`{"type":"prevote","acc":"A","round":0,"val":null}`,
+	`{"type":"precommit","acc":"A","slot":1,"round":0,"val":"x","received":true}`,
+	`{"paxtrace":1,"acceptors":["A","B",1],"weights":{"A":2,"1":0},"nilUnlocks":true}`,
 	`{"type":"ping","bal":"x"}`,
 }
 
@@ -43,9 +46,9 @@ var wellFormed = []string{
 var (
 	mutantKeys = strings.Fields(`type acc node ts slot fromSlot bal val mbal mval m2av votes from round primed maxBal maxVBal maxVVal x
 		paxtrace spec acceptors faulty quorums weakQuorums phase1Quorums phase2Quorums initialBallot infer allow prunesDecided
-		learners groupBy inOrder midRun clockSkew`)
+		learners groupBy inOrder midRun clockSkew weights nilUnlocks received`)
 	mutantValues = strings.Fields(`null null null true 0 1 2 2.0 1e1 1.5 -1 -2 18446744073709551615 18446744073709551616 "" "A" "Z" "paxos" "spire"
-		"1a" "1b" "2b" "state" "reconfigure" {} [] [[]] [null] [{}] [1,"p"] [1.5] ["A"] ["A","A"] [["A"]] ["own"] ["promise-once"] [{"bal":1,"val":1}] [{"slot":0}]`)
+		"1a" "1b" "2b" "state" "reconfigure" {} [] [[]] [null] [{}] [1,"p"] [1.5] ["A"] ["A","A"] [["A"]] ["own"] ["promise-once"] [{"bal":1,"val":1}] [{"slot":0}] {"A":-1} {"A":3}`)
 )
 
 // mutate drops, changes or adds a member, of the object or of one in a list in it.
@@ -99,9 +102,9 @@ func isHeaderWithAType(line string) bool {
 		object["acc"] == nil && object["bal"] == nil && object["val"] == nil && object["fromSlot"] == nil
 }
 
-// needsContext matches the reader's errors for (5), (6), (7) and (11).
+// needsContext matches the reader's errors for (5), (6), (7), (9) and (11).
 var needsContext = regexp.MustCompile(`is not among the acceptors|there is no set of|share no|has no good acceptor|counted as good until here|` +
-	`only bpcon has faulty|from the middle of a run|be grouped by|has one kind of quorum|spire has no phase 1|but an earlier ballot was|has no "val"|has no variable|in every state|marks a header`)
+	`has faulty acceptors, and|no set has a power|takes no weights|are all zero|from the middle of a run|be grouped by|has one kind of quorum|has no phase 1|but an earlier ballot was|has no "val"|has no variable|in every state|marks a header|^"allow": .* did you mean`)
 
 func TestSchemaAndReaderAgree(t *testing.T) {
 	validate := schemaValidator(t, "trace")
@@ -142,7 +145,7 @@ func TestSchemaAndReaderAgree(t *testing.T) {
 }
 
 // bitForBoolean is the one other spelling (1) that a mutation can make.
-var bitForBoolean = regexp.MustCompile(`"(primed|prunesDecided|inOrder|midRun)":[01][,}]`)
+var bitForBoolean = regexp.MustCompile(`"(primed|received|prunesDecided|inOrder|midRun)":[01][,}]`)
 
 func TestReaderForgivesTheSpellingsThatTheSchemaNames(t *testing.T) {
 	validate := schemaValidator(t, "trace")

@@ -98,8 +98,8 @@ var knownSafe = guard{
 		}}
 		if !config.Phase1.Within(from) {
 			promises.Why = vocab.TooFew
-			return config.Because(step, fmt.Sprintf("it has learnt the promises for that ballot of %s, and a quorum takes %v",
-				config.Names(from.Where(config.Members.Has)), &config.Phase1), promises)
+			return config.Because(step, fmt.Sprintf("it has learnt the promises for that ballot of %s%s, and a quorum takes %v",
+				config.Names(from.Where(config.Members.Has)), config.Phase1.PowerNote(from), &config.Phase1), promises)
 		}
 		var highest vocab.Vote
 		for reported := range k.reports.votes.All() {

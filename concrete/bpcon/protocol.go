@@ -13,14 +13,16 @@ import (
 // Protocol describes BPCon, given its chain.
 func Protocol(chain protocol.Chain) *protocol.Protocol {
 	return &protocol.Protocol{
-		Name:       "bpcon",
-		Chain:      chain,
-		Messages:   messages(),
-		Byzantine:  true,
-		QuorumSize: func(n int) int { return (n + tolerated(n) + 2) / 2 },
+		Name:        "bpcon",
+		Chain:       chain,
+		Messages:    messages(),
+		Byzantine:   true,
+		QuorumSize:  func(n int) int { return (n + tolerated(n) + 2) / 2 },
+		QuorumPower: protocol.OverTwoThirds,
 		Quorums: []protocol.Quorums{{
 			Key: "weakQuorums", Flag: "weak-quorum", Usage: "any `N` acceptors are a weak quorum of bpcon (default f+1)",
 			Size:  func(n int) int { return tolerated(n) + 1 },
+			Power: func(total int64) int64 { return (total-1)/3 + 1 }, // a third or more
 			Field: func(c *vocab.Config) *vocab.Quorums { return &c.Weak },
 			Check: checkWeakQuorums,
 		}},

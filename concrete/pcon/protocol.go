@@ -16,6 +16,7 @@ func Protocol(chain protocol.Chain) *protocol.Protocol {
 		Messages: []protocol.Message{
 			paxos.Prepare, paxos.Promise(paxos.ReportLastVote), paxos.Announcement, paxos.Proposal, paxos.Vote, paxos.Observation,
 		},
+		QuorumPower:   protocol.OverHalf,
 		Quorums:       protocol.Flexible(),
 		InitialBallot: paxos.SkipPhase1,
 		Unseen:        paxos.Unseen,

@@ -41,10 +41,8 @@ const (
 func Protocol() *protocol.Protocol {
 	return &protocol.Protocol{
 		Name: "raft", Messages: messages(),
-		WholeRun: &protocol.WholeRun{
-			Start: start, Says: says, MidRun: true,
-			Words: report.Words{Slot: "index", Slots: "indexes", Ballot: "term", Ballots: "terms"},
-		},
+		WholeRun: &protocol.WholeRun{Start: start, Says: says, MidRun: true},
+		Words:    &report.Words{Slot: "index", Slots: "indexes", Ballot: "term", Ballots: "terms", Acceptor: "node", Vote: "ack"},
 		Settings: []protocol.Setting{
 			{
 				Key: "parallelWrites", Flag: "parallel-writes", Switch: true, Check: checkSwitch,

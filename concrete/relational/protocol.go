@@ -17,6 +17,7 @@ func Protocol(chain protocol.Chain) *protocol.Protocol {
 		Name:          "relational-paxos",
 		Chain:         chain,
 		Messages:      []protocol.Message{paxos.Prepare, promise, paxos.Proposal, paxos.Vote},
+		QuorumPower:   protocol.OverHalf,
 		Quorums:       protocol.Flexible(),
 		InitialBallot: paxos.SkipPhase1,
 		Inferences:    append([]protocol.Inference{paxos.Infer1a, paxos.Infer2a}, paxos.InferSelf...),

@@ -18,8 +18,9 @@ func Protocol(chain protocol.Chain) *protocol.Protocol {
 				Says: says, Answers: []string{"offer"}, Vote: true,
 			},
 		},
-		Symmetry:  protocol.Symmetry{Values: true, Ballots: protocol.AboveZero},
-		Variables: variables,
-		Simulate:  simulator.Write,
+		QuorumPower: protocol.OverHalf,
+		Symmetry:    protocol.Symmetry{Values: true, Ballots: protocol.AboveZero},
+		Variables:   variables,
+		Simulate:    simulator.Write,
 	}
 }

@@ -117,7 +117,7 @@ func (c Coverage) lines(words Words) []string {
 	}
 	for _, name := range slices.Sorted(maps.Keys(c.Cases)) {
 		if c.Cases[name] == 0 {
-			lines = append(lines, layout.Join(": ", name+" never came up", neverCameUp[name]))
+			lines = append(lines, layout.Join(": ", name+" never came up", strings.ReplaceAll(neverCameUp[name], "ballot", words.Ballot)))
 		}
 	}
 	return lines

@@ -110,14 +110,14 @@ func (f finding) repeats(t Trace) string {
 	for _, v := range f.level.Violations {
 		if v.Rule == f.Rule && !v.isInSlotOf(f.First) && len(others) < otherSlotsShown {
 			slot := layout.Name(string(v.Slot))
-			if t.Words != nil && !v.WholeRun {
-				slot = t.Words.Slot + " " + slot
+			if t.WholeRun && !v.WholeRun {
+				slot = t.words().Slot + " " + slot
 			}
 			others = append(others, fmt.Sprintf("%s (%s)", layout.Join(" of ", slot, groupName(v.Group)), t.where(v.Place)))
 		}
 	}
-	line := "The same rule is broken in " + layout.Count(more, "more slot")
-	if t.Words != nil { // one of its steps may break a rule in many slots, and counts once
+	line := "The same rule is broken in " + counted(more, "more "+t.words().Slot, "more "+t.words().Slots)
+	if t.WholeRun { // one of its steps may break a rule in many slots, and counts once
 		line = "The same rule is broken by " + layout.Count(more, "more step")
 	}
 	if len(others) == 0 {
@@ -156,10 +156,6 @@ func (v Violation) advice() string {
 		return ""
 	}
 	return "hint: " + v.Hint
-}
-
-func (c Culprit) sentence() string {
-	return fmt.Sprintf("acceptor %s first broke rule %s", layout.Name(c.Acceptor), c.Rule)
 }
 
 // where gives "line 12" or "state 12", with the file if the run has several.

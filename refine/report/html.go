@@ -35,7 +35,7 @@ func (t Trace) view() viewer.Trace {
 	view := viewer.Trace{Banner: banner(t.outcome(), t.result(), t.Error), Report: text.Lines}
 	view.Warnings, view.Figures = t.warnings(), t.figures()
 	if t.Words != nil {
-		view.Ballot = Printable(t.Words.Ballot)
+		view.Slot, view.Ballot, view.WholeRun = Printable(t.Words.Slot), Printable(t.Words.Ballot), t.WholeRun
 	}
 	for _, level := range t.Levels {
 		row := t.rowOf(level)

@@ -65,8 +65,10 @@ type Trace struct {
 	Stuck []Evidence `json:"stuck,omitempty"`
 	// Shard is set when only one share of the slots was checked.
 	Shard *Shard `json:"shard,omitempty"`
-	// Words is set if the protocol has its own for a slot and a ballot.
+	// Words is set if the protocol has its own.
 	Words *Words `json:"words,omitempty"`
+	// WholeRun is set if one step of the protocol may concern many slots.
+	WholeRun bool `json:"wholeRun,omitempty"`
 	// Timelines feed the HTML page, and are filled in on request.
 	Timelines []Timeline `json:"-"`
 }
@@ -180,4 +182,9 @@ type Culprit struct {
 	Acceptor string `json:"acceptor"`
 	Place
 	Rule string `json:"rule"`
+	// Power is the acceptor's power at that step, out of TotalPower. Without weights, each has 1.
+	Power      int64 `json:"power,omitempty"`
+	TotalPower int64 `json:"totalPower,omitempty"`
+	// Evidence is that of the violation, such as both of two votes that conflict.
+	Evidence []Evidence `json:"evidence,omitempty"`
 }

@@ -52,7 +52,7 @@ func (run *sarifRun) addTrace(t Trace) {
 		run.addWarning(t, warning)
 	}
 	for _, culprit := range t.Faulty {
-		run.notify(sarifNote("warning", culprit.Place, "Taken as faulty: "+culprit.sentence()+"."))
+		run.notify(sarifNote("warning", culprit.Place, "Taken as faulty: "+culprit.sentence(t)+"."))
 	}
 	for _, next := range t.Stuck {
 		run.notify(sarifNote("warning", next.Place, "The merge was stuck before this event: "+next.Text))

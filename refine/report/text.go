@@ -206,9 +206,7 @@ func (p *page) levels(t Trace) {
 
 // remarks writes what deserves a look besides the broken rules.
 func (p *page) remarks(t Trace) {
-	for _, culprit := range t.Faulty {
-		p.Add(layout.Yellow, "faulty: "+layout.Join(" at ", culprit.sentence(), t.where(culprit.Place)))
-	}
+	p.culprits(t)
 	for _, level := range t.Levels {
 		if stop := level.Stopped; stop != nil {
 			p.Add(layout.Yellow, fmt.Sprintf("stopped: %s fails %s in every new slot from %s up, so it judges no later step there, and may miss other bugs",

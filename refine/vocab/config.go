@@ -96,12 +96,12 @@ func (c *Config) Names(s Set) string {
 }
 
 // only starts a sentence about a set that is too small: "nobody has", "only A and B have".
-func (c *Config) only(s Set) string {
+func (c *Config) only(s Set, note string) string {
 	switch s.Len() {
 	case 0:
 		return "nobody has"
 	case 1:
-		return "only " + c.Names(s) + " has"
+		return "only " + c.Names(s) + note + " has"
 	}
-	return "only " + c.Names(s) + " have"
+	return "only " + c.Names(s) + note + " have"
 }

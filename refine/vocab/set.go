@@ -82,6 +82,18 @@ func (s Set) Shared(t Set) int {
 	return n
 }
 
+// weigh adds up the weights of the members of both sets.
+func (s Set) weigh(t Set, weights []int64) (sum int64) {
+	for base := 0; ; base, s, t = base+64, *s.rest, *t.rest {
+		for word := s.word & t.word; word != 0; word &= word - 1 {
+			sum += weights[base+bits.TrailingZeros64(word)]
+		}
+		if s.rest == nil || t.rest == nil {
+			return sum
+		}
+	}
+}
+
 // Len counts the members.
 func (s Set) Len() int { return s.Shared(s) }
 

@@ -37,9 +37,10 @@ func (c *Config) Overtaken(s *Step, reached Ballot) refine.Why {
 func (c *Config) Short(did Set, what string, quorums *Quorums) string {
 	members := did.Where(quorums.Members.Has)
 	if members.Empty() && !did.Empty() {
-		return fmt.Sprintf("no acceptor of this slot has %s, and a quorum takes %v", what, quorums)
+		words := quorums.Words.OrUsual()
+		return fmt.Sprintf("no %s of this %s has %s, and a quorum takes %v", words.Acceptor, words.Slot, what, quorums)
 	}
-	return fmt.Sprintf("%s %s, and a quorum takes %v", c.only(members), what, quorums)
+	return fmt.Sprintf("%s %s, and a quorum takes %v", c.only(members, quorums.PowerNote(members)), what, quorums)
 }
 
 // Reconfiguration returns the action that changes a slot's constants. No source has it.
@@ -50,8 +51,9 @@ func Reconfiguration[M any](proposed func(M) bool) refine.Action[M, *Step] {
 		Holds: func(state M, _ *Step) bool { return !proposed(state) },
 		Explain: func(_ M, s *Step) refine.Why {
 			proposal := func(s *Step) bool { return s.Kind >= Msg1c && s.Kind != State && s.Kind != Decide && !s.Val.None() }
-			return s.More.Config.Because(s, "this slot has already seen a proposal under the old ones",
-				Clue{Match: proposal, Most: 2, Why: "under the old acceptors"})
+			words := s.More.Config.Phase2.Words.OrUsual()
+			return s.More.Config.Because(s, "this "+words.Slot+" has already seen a proposal under the old ones",
+				Clue{Match: proposal, Most: 2, Why: "under the old " + words.Acceptor + "s"})
 		},
 		Doc: `The guard: a reconfigure event changes the acceptors and quorums of a slot only
   before the slot's first proposal.

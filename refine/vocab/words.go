@@ -10,7 +10,7 @@ func (c *Config) Describe(s *Step) string {
 	who := c.Who(s.Acc)
 	switch s.Kind {
 	case Reconfigure:
-		return fmt.Sprintf("the acceptors become %v", s.More.Config)
+		return fmt.Sprintf("the %ss become %v", s.More.Config.Phase2.Words.OrUsual().Acceptor, s.More.Config)
 	case Msg1a:
 		return fmt.Sprintf("ballot %v starts", s.Bal)
 	case Msg1b:

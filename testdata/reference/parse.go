@@ -2,6 +2,7 @@ package reference
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -126,10 +127,30 @@ func (p *parser) ballot(j gjson.Result) Ballot {
 
 func (p *parser) constants(j gjson.Result) Constants {
 	members := names(j.Get("acceptors"))
-	n := len(members)
+	weights := map[string]int{}
+	for name, power := range j.Get("weights").Map() {
+		weights[name] = int(power.Int())
+	}
+	powerOf := func(set []string) (power int) {
+		for _, a := range set {
+			weight, given := weights[a]
+			if power += weight; !given {
+				power++
+			}
+		}
+		return power
+	}
+	n := powerOf(members)
 	f, size := (n-1)/3, n/2+1
-	if p.spec.Byzantine {
+	switch {
+	case p.spec.TwoThirds || p.spec.Byzantine && len(weights) > 0:
+		size = 2*n/3 + 1
+	case p.spec.Byzantine:
 		size = (n + f + 1 + 1) / 2
+	}
+	var weighted string
+	if Exists(members, func(a string) bool { return powerOf([]string{a}) != 1 }) {
+		weighted = fmt.Sprint(weights)
 	}
 	// quorums reads the first of the keys that is given.
 	quorums := func(size int, keys ...string) [][]string {
@@ -137,19 +158,24 @@ func (p *parser) constants(j gjson.Result) Constants {
 		if i := slices.IndexFunc(keys, func(key string) bool { return j.Get(key).Exists() }); i >= 0 {
 			given = j.Get(keys[i])
 		}
+		if weighted != "" {
+			weighted += " " + given.Raw
+		}
 		return Where(PowerSet(members), func(set []string) bool {
 			if given.IsArray() {
 				return Exists(given.Array(), func(q gjson.Result) bool { return Subset(names(q), set) })
 			}
-			return len(set) >= int(given.Int())
+			return powerOf(set) >= int(given.Int())
 		})
 	}
-	return Constants{
-		Everyone: p.everyone, Members: members, Faulty: p.faulty, Learners: names(j.Get("learners")),
+	c := Constants{
+		Header: j, Everyone: p.everyone, Members: members, Faulty: p.faulty, Learners: names(j.Get("learners")),
 		Phase1: quorums(size, "phase1Quorums", "quorums"),
 		Phase2: quorums(size, "phase2Quorums", "quorums"),
 		Weak:   quorums(f+1, "weakQuorums"),
 	}
+	c.Weighted = weighted
+	return c
 }
 
 func (p *parser) line(number int, j gjson.Result) Line {

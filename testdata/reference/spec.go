@@ -21,6 +21,8 @@ type Spec struct {
 	Waiving []string
 	// Byzantine is set if its default quorums are Byzantine ones, and its promises have m2av.
 	Byzantine bool
+	// TwoThirds is set if its default quorum is over two thirds, with weights or without.
+	TwoThirds bool
 
 	// TrueReport is what an acceptor should report in a promise for a ballot. Without it, promises report nothing.
 	TrueReport func(s State, a string, b Ballot) (last Vote, m2av []Vote)

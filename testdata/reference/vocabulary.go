@@ -2,6 +2,8 @@ package reference
 
 import (
 	"slices"
+
+	"github.com/tidwall/gjson"
 )
 
 // Ballot is a ballot or round, renumbered to be small: see rankBallots.
@@ -113,6 +115,10 @@ type Constants struct {
 	Learners []string
 	// Phase1 and Phase2 differ only under Flexible Paxos.
 	Phase1, Phase2, Weak [][]string
+	// Header is the line that gave them, for a specification's own keys.
+	Header gjson.Result
+	// Weighted spells the weights and the quorums, unless each acceptor has 1. A change of those counts even if the same sets are quorums.
+	Weighted string
 }
 
 // Good is the acceptors that are not faulty.
@@ -127,7 +133,7 @@ func (c Constants) Same(d Constants) bool {
 		return ForAll(a, func(q []string) bool { return Exists(b, func(r []string) bool { return SameSet(q, r) }) })
 	}
 	same := func(a, b [][]string) bool { return within(a, b) && within(b, a) }
-	return SameSet(c.Members, d.Members) && same(c.Phase1, d.Phase1) && same(c.Phase2, d.Phase2) && same(c.Weak, d.Weak)
+	return c.Weighted == d.Weighted && SameSet(c.Members, d.Members) && same(c.Phase1, d.Phase1) && same(c.Phase2, d.Phase2) && same(c.Weak, d.Weak)
 }
 
 // Event is one step in one slot: a message, or a knows, state, decide or reconfigure.

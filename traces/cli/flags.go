@@ -54,6 +54,14 @@ func defineDesign(flags *pflag.FlagSet, o *traces.Options) {
 		})
 	}
 	list(flags, &o.Learners, "learners", "the `NAMES` of nodes that are in no quorum, such as observers")
+	if !catalog.HasOwn("weights") && slices.ContainsFunc(catalog, func(p *protocol.Protocol) bool { return p.QuorumPower != nil }) {
+		flags.Func("weights", "the acceptors' `POWER`, such as stake: a=40,b=30 (default 1 each)", func(value string) error {
+			if o.Weights == nil {
+				o.Weights = map[string]int64{}
+			}
+			return setup.Weights(o.Weights).AddFlag(value)
+		})
+	}
 	defineSettings(flags, o)
 	if slices.ContainsFunc(catalog, func(p *protocol.Protocol) bool { return p.InitialBallot != nil }) {
 		flags.StringVar(&o.InitialBallot, "initial-ballot", "", "a `BALLOT` that needs no phase 1, like a first view")

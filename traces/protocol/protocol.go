@@ -11,6 +11,7 @@ import (
 	"io"
 
 	"github.com/paxtrace/paxtrace/refine"
+	"github.com/paxtrace/paxtrace/refine/report"
 	"github.com/paxtrace/paxtrace/refine/vocab"
 	"github.com/paxtrace/paxtrace/traces/internal/chain"
 )
@@ -25,9 +26,14 @@ type Protocol struct {
 	Chain Chain
 	// WholeRun takes the place of Chain if one step may concern every slot.
 	WholeRun *WholeRun
+	// Words, if set, take the place of Lamport's in what reports say around its own explanations.
+	Words *report.Words
 
 	// QuorumSize gives the default size of a quorum. Without it, that is a majority.
 	QuorumSize func(acceptors int) int
+	// QuorumPower gives the default power of a quorum, if the acceptors have weights. Without it, the protocol
+	// takes no weights. Set it only if no guard reads Quorums.Size, or counts acceptors by itself.
+	QuorumPower func(total int64) int64
 	// Quorums are its kinds of quorum, beside the usual one, which is in Config.Phase1 and Config.Phase2.
 	Quorums []Quorums
 	// Settings are its other header keys.

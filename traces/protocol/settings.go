@@ -9,12 +9,20 @@ type Quorums struct {
 	Key, Flag, Usage string
 	// Size gives the default size. Without it, the default is the usual quorum.
 	Size func(acceptors int) int
+	// Power takes the place of Size if the acceptors have weights.
+	Power func(total int64) int64
 	// Field, if set, says where in a Config it goes. Otherwise that is Config.Others[Key].
 	Field func(*vocab.Config) *vocab.Quorums
 	// Check refuses quorums that break the protocol's assumptions, and says what to change.
 	// That each Phase1 quorum shares a good acceptor with each Phase2 quorum is always checked.
 	Check func(*vocab.Config) error
 }
+
+// OverHalf is a Protocol.QuorumPower.
+func OverHalf(total int64) int64 { return total/2 + 1 }
+
+// OverTwoThirds is a Protocol.QuorumPower. It is exact for any total.
+func OverTwoThirds(total int64) int64 { return total - (total-1)/3 }
 
 // Setting is a header key, and its flag. Its JSON is in Config.Settings, if it is given.
 type Setting struct {

@@ -2,7 +2,6 @@ package protocol
 
 import (
 	"github.com/paxtrace/paxtrace/refine"
-	"github.com/paxtrace/paxtrace/refine/report"
 	"github.com/paxtrace/paxtrace/refine/vocab"
 )
 
@@ -17,8 +16,6 @@ type WholeRun struct {
 	Start func(*vocab.Config, *refine.Monitor) Run
 	// Says puts an event in words.
 	Says func(*vocab.Config, *Event) string
-	// Words are what reports call its slots and ballots.
-	Words report.Words
 	// MidRun is set if it heeds Config.MidRun.
 	MidRun bool
 }

@@ -34,7 +34,8 @@ func Protocol(name string, chain protocol.Chain, voteFields ...protocol.Field) *
 				},
 			},
 		},
-		Quorums: protocol.Flexible(),
+		QuorumPower: protocol.OverHalf,
+		Quorums:     protocol.Flexible(),
 		InitialBallot: func(slot protocol.Slot, b vocab.Ballot) {
 			for a := range slot.State().Config().Members.All() {
 				slot.Imply(vocab.Step{Kind: vocab.Msg1b, Acc: a, Bal: b})

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"pgregory.net/rapid"
+
 	"github.com/paxtrace/paxtrace/refine/report"
 	"github.com/paxtrace/paxtrace/testdata/reference"
 )
@@ -14,6 +16,15 @@ func (spec *Spec) disagreement(text string) error {
 	text, withoutCrowds := expandCrowds(text)
 	tr := spec.Reference.Parse(withoutCrowds)
 	return disagreesWithCheck(&tr, text)
+}
+
+// Agree fails a test unless the checker and a reference give a trace the same verdicts. It is
+// for a specification whose runs the suite can't make up.
+func Agree(t rapid.TB, with *reference.Spec, text string) {
+	if spec := (&Spec{Reference: with}); spec.disagreement(text) != nil {
+		text = spec.minimal(text)
+		t.Fatalf("%v\n%s", spec.disagreement(text), text)
+	}
 }
 
 func disagreesWithCheck(t *reference.Trace, text string) error {

@@ -123,6 +123,14 @@ func (s *sample) cluster() simulate.Cluster {
 	case form == 2 && flexible:
 		size := 1 + s.rng.IntN(n)
 		c.Phase1, c.Phase2 = &simulate.Quorums{Size: size}, &simulate.Quorums{Size: n + 1 - size}
+	case form == 4 || form == 5:
+		// The faulty have 1 at most, which is less than a third.
+		c.Weights = map[string]int{}
+		for i, a := range c.Acceptors {
+			if c.Weights[a] = 1 + s.rng.IntN(4); slices.Contains(c.Faulty, a) || i > 3 {
+				c.Weights[a] = s.rng.IntN(2)
+			}
+		}
 	case form == 3 && flexible:
 		c.Phase2 = family(unbound)
 		c.Phase1 = family(func([][]string) [][]string { return c.Phase2.Sets })

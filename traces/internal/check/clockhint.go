@@ -18,7 +18,7 @@ var ignoreClocks = remedy{
 // clockRemedies is for a merge that went by clocks. It merges again with any skew, and sees how much that takes.
 // With no failures, that is for the whole run.
 func (r *Run) clockRemedies(failures map[failure]*report.Violation) []remedy {
-	if !r.observed.usedClocks {
+	if !r.observed.usedClocks || r.Profile.SelfContained() {
 		return nil
 	}
 	withSkew := func(skew setup.Skew) remedy {

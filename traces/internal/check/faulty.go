@@ -7,8 +7,10 @@ import (
 	"strings"
 
 	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/refine/vocab"
 	"github.com/paxtrace/paxtrace/traces/internal/input"
 	"github.com/paxtrace/paxtrace/traces/internal/setup"
+	"github.com/paxtrace/paxtrace/traces/internal/slots"
 	"github.com/paxtrace/paxtrace/traces/internal/terms"
 )
 
@@ -43,7 +45,7 @@ func findFaulty(ctx context.Context, sources []Source, o Options) *Run {
 		if v.Action == "Reconfigure" || slices.Contains(names, v.Node) {
 			break
 		}
-		culprits, names = append(culprits, report.Culprit{Acceptor: v.Node, Place: v.Place, Rule: v.Rule}), append(names, v.Node)
+		culprits, names = append(culprits, r.culprit(v)), append(names, v.Node)
 	}
 
 	r := checkWith(o, tolerated)
@@ -60,4 +62,15 @@ func findFaulty(ctx context.Context, sources []Source, o Options) *Run {
 		r.Setup.Header.Faulty = tolerated
 	}
 	return r
+}
+
+// culprit blames the sender of a step.
+func (r *Run) culprit(v report.Violation) report.Culprit {
+	key := terms.SlotOf(v.Group, v.Slot)
+	quorums := &r.Store(key).(*slots.Store).ConfigOf(key).Phase2
+	c := report.Culprit{Acceptor: v.Node, Place: v.Place, Rule: v.Rule, TotalPower: quorums.PowerOf(quorums.Members), Evidence: v.Evidence}
+	if a, known := r.Setup.Roster.ByName(v.Node); known {
+		c.Power = quorums.PowerOf(vocab.Set{}.With(a))
+	}
+	return c
 }

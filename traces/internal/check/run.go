@@ -248,9 +248,7 @@ func (r *Run) settle(header setup.Header) (err error) {
 		}
 		r.Trace.Warnings = append(r.Trace.Warnings, *both)
 	}
-	if r.Trace.Spec = r.Setup.Protocol.Name; r.isWholeRun() {
-		r.Trace.Words = new(r.Setup.Protocol.WholeRun.Words)
-	}
+	r.Trace.Spec, r.Trace.Words, r.Trace.WholeRun = r.Setup.Protocol.Name, r.Setup.Protocol.Words, r.isWholeRun()
 	r.Trace.Warnings = append(r.Trace.Warnings, idleSettings(r.Setup, r.Trace.File)...)
 	return nil
 }

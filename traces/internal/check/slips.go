@@ -74,13 +74,10 @@ func (r *Run) checkVotesWereRead() {
 	if r.Profile == nil || r.seen.voted || r.Trace.Verdict == report.Error || r.Trace.Partial {
 		return
 	}
-	vote := "vote"
-	if i := slices.IndexFunc(r.Setup.Protocol.Messages, func(m protocol.Message) bool { return m.Vote }); i >= 0 && r.Trace.Words != nil {
-		vote = r.Setup.Protocol.Messages[i].Type
-	}
-	problem := input.Problem(r.Trace.File, 0, "no %s was checked, since the profile has no rule for %[1]ss", vote)
+	words := r.Trace.Words.OrUsual()
+	problem := input.Problem(r.Trace.File, 0, "no %s was checked, since the profile has no rule for %[1]ss", words.Vote)
 	if slices.ContainsFunc(slices.Concat(r.Catalog.Messages(), r.Setup.Protocol.Messages), func(m protocol.Message) bool { return m.Vote && r.Profile.Emits(m.Type) }) {
-		problem.Message = fmt.Sprintf("no %s was checked, since the profile's rule for %[1]ss made no event of any line: see what it matches with paxtrace convert, and that the log level is high enough", vote)
+		problem.Message = fmt.Sprintf("no %s was checked, since the profile's rule for %[1]ss made no event of any line: see what it matches with paxtrace convert, and that the log level is high enough", words.Vote)
 		withhold(&r.Trace, problem)
 	}
 	if r.Trace.Error == nil {

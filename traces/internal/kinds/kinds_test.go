@@ -2,6 +2,7 @@ package kinds
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -259,6 +260,7 @@ func TestRecordedLogs(t *testing.T) {
 		s, logs := survey(t, string(log), nil)
 		checkStarter(t, s, logs)
 		folders := strings.Split(strings.TrimPrefix(filepath.ToSlash(path), shared), "/")
+		folders[1] = cmp.Or(map[string]string{"tendermint": "cometbft"}[folders[0]], folders[1])
 		if !slices.Equal(s.BuiltIn(), slices.DeleteFunc(profile.Names(), func(name string) bool { return name != folders[1] && name != folders[2]+"-"+folders[0] })) {
 			t.Errorf("%s is said to be read by %q", path, s.BuiltIn())
 		}

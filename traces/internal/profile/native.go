@@ -2,6 +2,7 @@ package profile
 
 import (
 	"fmt"
+	"hash/crc32"
 
 	"github.com/tidwall/gjson"
 
@@ -31,6 +32,31 @@ func loadNative(catalog setup.Catalog, spec string, n *native.Profile) (*Profile
 		p.rules = append(p.rules, &rule{name: name})
 	}
 	return p, nil
+}
+
+// SelfContained reports whether each log has every message that its node acted on. The profile may be nil.
+func (p *Profile) SelfContained() bool { return p != nil && p.native != nil && p.native.SelfContained }
+
+// Companions describes the other files that the logs need, or is nil.
+func (p *Profile) Companions() *native.Companions {
+	if p.native == nil {
+		return nil
+	}
+	return p.native.Companions
+}
+
+// WithCompanions returns the profile for the logs that go with the objects of those files.
+func (p *Profile) WithCompanions(objects []native.Line) (*Profile, error) {
+	n, err := p.native.Companions.Read(objects)
+	read := *p
+	read.native, read.header = &n, n.Header
+	// Shards are of one run only if their profiles have the same source.
+	digest := crc32.NewIEEE()
+	for _, object := range objects {
+		digest.Write([]byte(object.Text))
+	}
+	read.source += fmt.Sprintf("# Its companion files have the checksum %08x.\n", digest.Sum32())
+	return &read, err
 }
 
 // Native returns what the log's lines have left, or nil unless the profile is written in Go.

@@ -151,7 +151,7 @@ func TestLoad(t *testing.T) {
 	}
 	for path, message := range map[string]string{
 		"fabirc":       `no such profile file; unknown built-in profile "fabirc": did you mean fabric?`,
-		"no/such.yaml": "try one of ceph, cocagne, etcd-raft, fabric,",
+		"no/such.yaml": "try one of ceph, cocagne, cometbft, etcd-raft, fabric,",
 		folder:         "cannot read the profile",
 		write("run.log", strings.Repeat("a line\n", maxSourceBytes)): "is this the log",
 	} {

@@ -134,7 +134,7 @@ func newSchema(catalog setup.Catalog) *schema {
 	// Who, in which ballot and slot, then what.
 	leading := append(holding(protocol.Sender, protocol.Ballot, protocol.Round), "slot")
 	s.commonNames = distinct(leading, holding(protocol.Value), []string{groupField, "node", "ts"})
-	members := []string{"acceptors", "faulty", "learners"}
+	members := []string{"acceptors", "faulty", "learners", "weights"}
 	for _, kind := range catalog.Quorums() {
 		members = append(members, kind.Key)
 	}
@@ -201,7 +201,7 @@ func (s *schema) addFields(message protocol.Message, wholeRun bool) {
 			rules.ballot = lastBallot
 		}
 		// A report or a value that is left out is taken to be right, so a mistyped path must not drop it.
-		isEvidence := i >= len(message.Fields) || (message.Vote || message.Kind == vocab.Decide || wholeRun) && f.Holds == protocol.Value
+		isEvidence := i >= len(message.Fields) || (message.Vote || message.Kind == vocab.Decide || wholeRun || f.MayBeNone && !message.Local) && f.Holds == protocol.Value
 		rules.optional = rules.optional || f.Optional && !isEvidence
 		s.fields[f.Name] = rules
 	}

@@ -62,6 +62,15 @@ func (c Catalog) Settings() []protocol.Setting {
 	return gather(c, func(p *protocol.Protocol) []protocol.Setting { return p.Settings }, func(s protocol.Setting) string { return s.Key })
 }
 
+// HasOwn reports whether a protocol has taken a word for a key or a flag of its own. It keeps
+// that word, even if paxtrace has since got a key of the same name.
+func (c Catalog) HasOwn(word string) bool {
+	return slices.Contains(yieldingKeys, word) && slices.ContainsFunc(c.Settings(), func(s protocol.Setting) bool { return strings.EqualFold(s.Key, word) || s.Flag == word })
+}
+
+// yieldingKeys are newer than package protocol.
+var yieldingKeys = []string{"weights"}
+
 // Shorthands lists the protocols' shorthands.
 func (c Catalog) Shorthands() []protocol.Shorthand {
 	return gather(c, func(p *protocol.Protocol) []protocol.Shorthand { return p.Shorthands }, func(s protocol.Shorthand) string { return s.Flag })

@@ -45,6 +45,9 @@ func checkMessages(p *protocol.Protocol) error {
 	if p.Name == "" || p.Name != strings.ToLower(p.Name) || (p.Chain == nil) == (p.WholeRun == nil) || len(p.Messages) == 0 {
 		return errors.New("give it a Name in lower case, a Chain and Messages")
 	}
+	if w := p.Words; w != nil && slices.Contains([]string{w.Slot, w.Slots, w.Ballot, w.Ballots, w.Acceptor, w.Vote}, "") {
+		return errors.New("give all of its Words, or none")
+	}
 	all := Catalog{p}.Messages()
 	for i, m := range all {
 		switch {
@@ -105,8 +108,8 @@ func checkWholeRunFields(m protocol.Message) error {
 // checkChain forks a new run, and has it decide a value that nobody has voted for.
 func checkChain(p *protocol.Protocol) (err error) {
 	if whole := p.WholeRun; whole != nil {
-		if whole.Start == nil || whole.Says == nil || whole.Words.Slot == "" || p.Inferences != nil || p.Variables != nil || p.Byzantine {
-			return errors.New("give its WholeRun Start, Says and Words, and give it no Inferences, Variables or Byzantine")
+		if whole.Start == nil || whole.Says == nil || p.Inferences != nil || p.Variables != nil || p.Byzantine {
+			return errors.New("give its WholeRun Start and Says, and give it no Inferences, Variables or Byzantine")
 		}
 		return nil
 	}
@@ -133,6 +136,9 @@ func checkSettings(p *protocol.Protocol) error {
 	}
 	if slices.ContainsFunc(p.Settings, func(s protocol.Setting) bool { return s.Flag == "" }) || slices.ContainsFunc(p.Quorums, func(q protocol.Quorums) bool { return q.Flag == "" }) {
 		return errors.New("give each of its Quorums and Settings a Flag")
+	}
+	if p.QuorumPower != nil && slices.ContainsFunc(p.Quorums, func(q protocol.Quorums) bool { return q.Size != nil && q.Power == nil }) {
+		return errors.New("it has a QuorumPower, so give a Power to each of its Quorums that has a Size")
 	}
 	keys := append(Catalog{p}.HeaderKeys(), "paxtrace")
 	for i, key := range keys {

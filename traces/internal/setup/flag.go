@@ -10,6 +10,9 @@ import (
 // Flag returns what a flag adds to a header. It is as a user would type it, such as "--infer 1a".
 func (c Catalog) Flag(typed string) (Header, error) {
 	flag, value, _ := strings.Cut(strings.TrimPrefix(typed, "--"), " ")
+	if value == "" {
+		flag, value, _ = strings.Cut(flag, "=")
+	}
 	for _, short := range c.Shorthands() {
 		if short.Flag == flag {
 			return Header{Infer: short.Infer, Allow: short.Allow}, nil

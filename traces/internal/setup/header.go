@@ -24,6 +24,7 @@ const Version = 1
 type Header struct {
 	Spec                        string
 	Acceptors, Faulty, Learners []string
+	Weights                     Weights
 	// Quorums has each kind of quorum, and Settings the JSON of the protocols' other keys.
 	Quorums                        map[string]Quorums
 	Settings                       map[string]string
@@ -46,7 +47,7 @@ type Header struct {
 }
 
 // laterKeys are newer than the format. A stored trace may have a key like one of them, which therefore gets only a warning.
-var laterKeys = []string{"learners", "groupBy", "inOrder", "midRun", "clockSkew"}
+var laterKeys = []string{"learners", "groupBy", "inOrder", "midRun", "clockSkew", "weights"}
 
 // HeaderKeys lists the keys of a header, but for the version.
 func (c Catalog) HeaderKeys() []string {
@@ -54,7 +55,8 @@ func (c Catalog) HeaderKeys() []string {
 	for _, kind := range c.Quorums() {
 		keys = append(keys, kind.Key)
 	}
-	keys = append(append(keys, "initialBallot", "infer", "allow", "prunesDecided"), laterKeys...)
+	keys = append(keys, "initialBallot", "infer", "allow", "prunesDecided")
+	keys = append(keys, slices.DeleteFunc(slices.Clone(laterKeys), c.HasOwn)...)
 	for _, setting := range c.Settings() {
 		keys = append(keys, setting.Key)
 	}
@@ -110,6 +112,9 @@ func (c Catalog) Read(members []jsontext.Member) (Header, error) {
 var errUnknownKey = errors.New("no such key")
 
 func (h *Header) set(c Catalog, key, raw string) (err error) {
+	if c.HasOwn(key) {
+		return h.setOwn(c, key, raw)
+	}
 	switch key {
 	case "paxtrace":
 		return checkVersion(raw)
@@ -122,6 +127,8 @@ func (h *Header) set(c Catalog, key, raw string) (err error) {
 		h.Acceptors, err = readNames(raw)
 	case "faulty":
 		h.Faulty, err = readNames(raw)
+	case "weights":
+		h.Weights, err = readWeights(raw)
 	case "initialballot":
 		h.InitialBallot = json.RawMessage(new(jsontext.Speller).Canonical(raw))
 	case "infer":
@@ -216,6 +223,9 @@ func (h Header) Over(base Header) Header {
 	if h.Learners == nil {
 		h.Learners = base.Learners
 	}
+	if h.Weights == nil {
+		h.Weights = base.Weights
+	}
 	if h.InitialBallot == nil {
 		h.InitialBallot = base.InitialBallot
 	}
@@ -278,6 +288,7 @@ func (h Header) Members() string {
 	add("acceptors", jsontext.List(h.Acceptors, jsontext.Quote))
 	add("faulty", jsontext.List(h.Faulty, jsontext.Quote))
 	add("learners", jsontext.List(h.Learners, jsontext.Quote))
+	add("weights", h.Weights.String())
 	for _, key := range slices.Sorted(maps.Keys(h.Quorums)) {
 		add(key, h.Quorums[key].String())
 	}

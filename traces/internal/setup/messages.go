@@ -50,6 +50,8 @@ type Message struct {
 	Fills protocol.Parts
 	// Parts are those that its fields and its report hold.
 	Parts protocol.Parts
+	// HasNilValue is set if to have no value means something, and not that the log left it out.
+	HasNilValue bool
 }
 
 // IsStep reports whether the protocol has a step for the message.
@@ -97,6 +99,9 @@ func (s *Setup) setMessages() error {
 		s.messages[m.Kind].Message = m
 		for _, field := range slices.Concat(m.Fields, m.Report) {
 			s.messages[m.Kind].Parts |= 1 << field.Holds
+			if field.Holds == protocol.Value && field.MayBeNone {
+				s.messages[m.Kind].HasNilValue = true
+			}
 		}
 	}
 	// One that only another protocol has does no harm, so that one set of flags serves several specs.

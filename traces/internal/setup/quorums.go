@@ -3,9 +3,9 @@ package setup
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/tidwall/gjson"
 
@@ -14,16 +14,16 @@ import (
 	"github.com/paxtrace/paxtrace/traces/protocol"
 )
 
-// Quorums is a size, or a list of sets.
+// Quorums is a size, which with weights is a power, or a list of sets.
 type Quorums struct {
-	Size int
+	Size int64
 	Sets [][]string
 }
 
 // String gives them as JSON.
 func (q Quorums) String() string {
 	if q.Sets == nil {
-		return strconv.Itoa(q.Size)
+		return strconv.FormatInt(q.Size, 10)
 	}
 	return jsontext.List(q.Sets, func(set []string) string { return jsontext.List(set, jsontext.Quote) })
 }
@@ -32,8 +32,8 @@ func (q Quorums) String() string {
 const mostSets = 10_000
 
 func readQuorums(raw string) (q Quorums, err error) {
-	if size, ok := jsontext.Uint(raw); ok && size > 0 && size < 1<<31 {
-		return Quorums{Size: int(size)}, nil
+	if size, ok := jsontext.Uint(raw); ok && size > 0 && size <= math.MaxInt64 {
+		return Quorums{Size: int64(size)}, nil
 	}
 	if raw[0] == '[' {
 		gjson.Parse(raw).ForEach(func(_, set gjson.Result) bool {
@@ -50,7 +50,7 @@ func readQuorums(raw string) (q Quorums, err error) {
 }
 
 // usualQuorums count both promises and votes, unless a protocol has other kinds for those.
-var usualQuorums = protocol.Quorums{Key: "quorums", Flag: "quorum", Usage: "any `N` acceptors are a quorum (default a majority, or more where some may be faulty)"}
+var usualQuorums = protocol.Quorums{Key: "quorums", Flag: "quorum", Usage: "any `N` acceptors, or with weights that much power, are a quorum (default a majority, or more where some may be faulty)"}
 
 // fieldOf returns where a config has a kind of quorum.
 func fieldOf(config *vocab.Config, kind protocol.Quorums) *vocab.Quorums {
@@ -75,14 +75,27 @@ func (s *Setup) setQuorums(config *vocab.Config, h Header) (err error) {
 			return fmt.Errorf("%s has one kind of quorum for both phases: give quorums, not %s", s.Protocol.Name, kind.Key)
 		}
 	}
-	n := config.Members.Len()
+	if len(h.Weights) > 0 && s.Protocol.QuorumPower == nil {
+		return errNoWeights(s.Protocol)
+	}
+	weights, total, err := s.weigh(config, h.Weights)
+	if err != nil {
+		return fmt.Errorf("weights: %w", err)
+	}
+	byDefault := func(size func(int) int, power func(int64) int64) Quorums {
+		switch {
+		case len(h.Weights) > 0:
+			return Quorums{Size: power(total)}
+		case size != nil:
+			return Quorums{Size: int64(size(int(total)))}
+		}
+		return Quorums{Size: protocol.OverHalf(total)}
+	}
 	usual, given := h.Quorums[usualQuorums.Key]
 	if !given {
-		if usual.Size = n/2 + 1; s.Protocol.QuorumSize != nil {
-			usual.Size = s.Protocol.QuorumSize(n)
-		}
+		usual = byDefault(s.Protocol.QuorumSize, s.Protocol.QuorumPower)
 	}
-	if config.Phase1, err = s.quorums(config, usual); err != nil {
+	if config.Phase1, err = s.quorums(config, weights, usual); err != nil {
 		return fmt.Errorf("quorums: %w", err)
 	}
 	config.Phase2 = config.Phase1
@@ -90,20 +103,27 @@ func (s *Setup) setQuorums(config *vocab.Config, h Header) (err error) {
 		quorums, given := h.Quorums[kind.Key]
 		if !given {
 			if quorums = usual; kind.Size != nil {
-				quorums = Quorums{Size: kind.Size(n)}
+				quorums = byDefault(kind.Size, kind.Power)
 			}
 		}
-		if *fieldOf(config, kind), err = s.quorums(config, quorums); err != nil {
+		if *fieldOf(config, kind), err = s.quorums(config, weights, quorums); err != nil {
 			return fmt.Errorf("%s: %w", kind.Key, err)
 		}
 	}
 	return nil
 }
 
-func (s *Setup) quorums(config *vocab.Config, given Quorums) (vocab.Quorums, error) {
-	q := vocab.Quorums{Members: config.Members, Size: given.Size}
-	if n := config.Members.Len(); given.Sets == nil && (q.Size < 1 || q.Size > n) {
-		return q, fmt.Errorf("there is no set of %d among %d acceptors: give a size from 1 to %d", q.Size, n, n)
+func (s *Setup) quorums(config *vocab.Config, weights []int64, given Quorums) (vocab.Quorums, error) {
+	q := vocab.Quorums{Members: config.Members, Weights: weights, Words: s.Protocol.Words}
+	switch total := q.PowerOf(q.Members); {
+	case given.Sets == nil && (given.Size < 1 || given.Size > total) && weights != nil:
+		return q, fmt.Errorf("no set has a power of %d, since all the acceptors have %d: give a power from 1 to %[2]d", given.Size, total)
+	case given.Sets == nil && (given.Size < 1 || given.Size > total):
+		return q, fmt.Errorf("there is no set of %d among %d acceptors: give a size from 1 to %[2]d", given.Size, total)
+	case weights != nil:
+		q.Power = given.Size
+	default:
+		q.Size = int(given.Size)
 	}
 	for _, names := range given.Sets {
 		set, err := s.subset(config, names)
@@ -118,59 +138,6 @@ func (s *Setup) quorums(config *vocab.Config, given Quorums) (vocab.Quorums, err
 	return q, nil
 }
 
-// checkQuorums holds the quorums to the specifications' assumptions.
-func (s *Setup) checkQuorums(config *vocab.Config) error {
-	good := config.Members.Minus(config.Faulty)
-	firsts := config.Phase1.Sets
-	if firsts == nil {
-		// The quorum with the fewest good acceptors is the hardest to meet.
-		firsts = []vocab.Set{firstOf(config.Phase1.Size, config.Faulty, good)}
-	}
-	for _, first := range firsts {
-		second, found := avoiding(&config.Phase2, first.Minus(config.Faulty))
-		switch {
-		case found && config.Faulty.Empty():
-			return fmt.Errorf("the quorums %s and %s share no acceptor, so each could choose a value: make the quorums larger",
-				braces(config, first), braces(config, second))
-		case found:
-			return fmt.Errorf("the quorums %s and %s share no good acceptor, with %s faulty: make the quorums larger, or list fewer as faulty",
-				braces(config, first), braces(config, second), braces(config, config.Faulty))
-		}
-	}
-	for _, kind := range s.Protocol.Quorums {
-		if kind.Check != nil {
-			if err := kind.Check(config); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// avoiding returns a quorum that has no member of the set.
-func avoiding(q *vocab.Quorums, set vocab.Set) (vocab.Set, bool) {
-	if q.Sets == nil {
-		others := firstOf(q.Size, q.Members.Minus(set))
-		return others, others.Len() == q.Size
-	}
-	if i := slices.IndexFunc(q.Sets, func(quorum vocab.Set) bool { return quorum.Shared(set) == 0 }); i >= 0 {
-		return q.Sets[i], true
-	}
-	return vocab.Set{}, false
-}
-
-// firstOf takes up to size members from the sets, in order.
-func firstOf(size int, sets ...vocab.Set) (taken vocab.Set) {
-	for _, set := range sets {
-		for a := range set.All() {
-			if size--; size >= 0 {
-				taken = taken.With(a)
-			}
-		}
-	}
-	return taken
-}
-
 // Names lists the members of a set.
 func Names(config *vocab.Config, set vocab.Set) []string {
 	names := []string{}
@@ -180,21 +147,17 @@ func Names(config *vocab.Config, set vocab.Set) []string {
 	return names
 }
 
-func braces(config *vocab.Config, set vocab.Set) string {
-	return "{" + strings.Join(Names(config, set), ", ") + "}"
-}
-
 // HeaderOf returns the header that gives the acceptors and quorums of a config.
 func (s *Setup) HeaderOf(config *vocab.Config) Header {
 	given := func(q *vocab.Quorums) Quorums {
-		listed := Quorums{Size: q.Size}
+		listed := Quorums{Size: q.Needed()}
 		for _, set := range q.Sets {
 			listed.Sets = append(listed.Sets, Names(config, set))
 		}
 		return listed
 	}
 	usual := given(&config.Phase2)
-	h := Header{Acceptors: Names(config, config.Members), Faulty: Names(config, config.Faulty), Quorums: map[string]Quorums{usualQuorums.Key: usual}}
+	h := Header{Acceptors: Names(config, config.Members), Faulty: Names(config, config.Faulty), Weights: weightsOf(config), Quorums: map[string]Quorums{usualQuorums.Key: usual}}
 	for _, kind := range s.Protocol.Quorums {
 		if own := given(fieldOf(config, kind)); kind.Size != nil || own.String() != usual.String() {
 			h.Quorums[kind.Key] = own

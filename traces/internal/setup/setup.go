@@ -111,6 +111,8 @@ func (s *Setup) configureWholeRun() (err error) {
 	switch {
 	case len(h.Quorums) > 0:
 		return fmt.Errorf("the quorums of %s are majorities, and can't be set: give none", s.Protocol.Name)
+	case len(h.Weights) > 0:
+		return errNoWeights(s.Protocol)
 	case s.InOrder:
 		return fmt.Errorf("%s has no rule for the order in which a node applies its log: drop --in-order", s.Protocol.Name)
 	case h.Acceptors == nil:

@@ -243,7 +243,7 @@ func (s *shrinker) event(p pick) *event.Event {
 
 // unknownParts returns the parts that the log did not show, and that nothing could stand in for.
 func (s *shrinker) unknownParts(step *slots.Entry) (parts protocol.Parts) {
-	if step.Val.None() && s.setup.Message(step.Kind).Vote {
+	if message := s.setup.Message(step.Kind); step.Val.None() && message.Vote && !message.HasNilValue {
 		parts |= 1 << protocol.Value
 	}
 	if s.setup.MidRun && step.Is(vocab.MaxBalUnlogged) {

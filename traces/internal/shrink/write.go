@@ -109,7 +109,7 @@ func (s *shrinker) spell(field protocol.Field, step *vocab.Step) string {
 		return step.MBal.String()
 	case (part == protocol.Value || part == protocol.LastValue) && (field.MayBeNone || !step.Val.None()):
 		return step.Val.JSON()
-	case part == protocol.Flag:
+	case part == protocol.Flag && (step.Primed || !field.Optional):
 		return strconv.FormatBool(step.Primed)
 	case part == protocol.Votes && (len(step.M2av()) > 0 || s.setup.Message(step.Kind).Fills.Has(part)):
 		return jsontext.List(step.M2av(), func(v vocab.Vote) string { return fmt.Sprintf(`{"bal":%v,"val":%s}`, v.Bal, v.Val.JSON()) })

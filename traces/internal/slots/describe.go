@@ -40,7 +40,7 @@ func (s *Store) describe(e *Entry) string {
 
 // Describe puts an event in words, without taking it.
 func (s *Store) Describe(e *event.Event) string {
-	where, said, others := "slot "+jsontext.Excerpt(string(e.Slot.Report()), 60), e.Report(), ""
+	where, said, others := s.Setup.Protocol.Words.OrUsual().Slot+" "+jsontext.Excerpt(string(e.Slot.Report()), 60), e.Report(), ""
 	if e.FromSlot {
 		where = "from " + where
 	}
@@ -56,7 +56,7 @@ func (s *Store) Describe(e *event.Event) string {
 	if said.Val != "" {
 		entry.Val = vocab.NewValue(said.Val)
 		vocab.Abbreviate(slices.Values([]vocab.Value{entry.Val}))
-	} else if s.Setup.Message(e.Kind).Vote {
+	} else if message := s.Setup.Message(e.Kind); message.Vote && !message.HasNilValue {
 		entry.Val = vocab.NewValue("the proposal")
 	}
 	if e.Lists != nil {

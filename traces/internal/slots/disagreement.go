@@ -58,7 +58,7 @@ func (s *Store) explainDisagreement(first, second vocab.Vote, level int) *report
 	why := refine.Why{Harm: fmt.Sprintf("agreement was lost, between %v and %v", first.Val, second.Val)}
 	var fates []string
 	for _, value := range []vocab.Vote{first, second} {
-		fate, clue := fmt.Sprintf("%v is chosen in ballot %v", value.Val, value.Bal), vocab.Clue{Why: "chooses it", Most: 4, OfQuorum: true}
+		fate, clue := fmt.Sprintf("%v is chosen in %s %v", value.Val, s.Setup.Protocol.Words.OrUsual().Ballot, value.Bal), vocab.Clue{Why: "chooses it", Most: 4, OfQuorum: true}
 		clue.Match = func(e *vocab.Step) bool {
 			return e.Vote() == value && !e.Faulty && s.Setup.Message(e.Kind).Vote
 		}

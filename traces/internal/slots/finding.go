@@ -105,7 +105,7 @@ func (s *Store) place(e *Entry) report.Place {
 
 func (s *Store) explain(v *report.Violation, why refine.Why, level int) {
 	now := &s.now
-	v.Message, v.Harm, v.Node = why.Message, why.Harm, s.sender(&now.entry)
+	v.Message, v.Harm, v.Node, v.Words = why.Message, why.Harm, s.sender(&now.entry), s.Setup.Protocol.Words
 	if inference := s.Setup.Inference(now.entry.Cause); inference != nil && !inference.Always {
 		v.Inferred = inference.Name
 	}

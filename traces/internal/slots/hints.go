@@ -67,9 +67,11 @@ var MidRunHint = protocol.Hint{
 }
 
 // midRunHints has MidRunHint if the run does not start with a ballot, or the step tells of one below the first.
+// A protocol may have a hint of its own in its place.
 func (s *Store) midRunHints(v protocol.Violation) []protocol.Hint {
 	isEarly := func(b vocab.Ballot) bool { return !b.None() && s.run.isBelowPrepared(b) }
-	if s.Setup.Protocol.Unseen != nil && (s.run.startsLate || isEarly(v.Step.Bal) && v.Step.Bal != s.Setup.Initial || isEarly(v.Step.MBal) && v.Step.MBal != s.Setup.Initial) {
+	hasOwn := slices.ContainsFunc(s.Setup.Protocol.Hints, func(h protocol.Hint) bool { return h.Flag == MidRunHint.Flag })
+	if s.Setup.Protocol.Unseen != nil && !hasOwn && (s.run.startsLate || isEarly(v.Step.Bal) && v.Step.Bal != s.Setup.Initial || isEarly(v.Step.MBal) && v.Step.MBal != s.Setup.Initial) {
 		return []protocol.Hint{MidRunHint}
 	}
 	return nil

@@ -27,10 +27,10 @@ const copies = 12
 var (
 	slotField   = regexp.MustCompile(`"(slot|fromSlot)":\d+,?`)
 	valueField  = regexp.MustCompile(`"(m?val|maxVVal)":"`)
-	ballotField = regexp.MustCompile(`"(bal|mbal|maxV?Bal)":(\d+)`)
+	ballotField = regexp.MustCompile(`"(bal|round|mbal|maxV?Bal)":(\d+)`)
 )
 
-// alikeSlots copies slot 0 of a simulated run into many slots, each with values of
+// alikeSlots copies the lowest slot of a simulated run into many slots, each with values of
 // its own. Some have other ballots, and some lose an event, repeat one, or swap a value.
 func alikeSlots(t *testing.T, p *protocol.Protocol, bug string, random *rand.Rand) string {
 	var run strings.Builder
@@ -39,8 +39,12 @@ func alikeSlots(t *testing.T, p *protocol.Protocol, bug string, random *rand.Ran
 	}
 	lines := slices.Collect(strings.Lines(run.String()))
 	trace, shifts := lines[0], random.IntN(2)
+	lowest := "0"
+	if p.Name == "tendermint" { // its heights start at 1
+		lowest = "1"
+	}
 	for _, line := range lines[1:] {
-		if slot := gjson.Get(line, "slot"); slot.Exists() && slot.Raw != "0" || strings.Contains(line, "fromSlot") {
+		if slot := gjson.Get(line, "slot"); slot.Exists() && slot.Raw != lowest || strings.Contains(line, "fromSlot") {
 			continue
 		}
 		line = strings.Replace(slotField.ReplaceAllString(line, ""), ",}", "}", 1)

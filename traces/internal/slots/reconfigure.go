@@ -9,6 +9,7 @@ import (
 
 	"github.com/paxtrace/paxtrace/refine/vocab"
 	"github.com/paxtrace/paxtrace/traces/internal/event"
+	"github.com/paxtrace/paxtrace/traces/internal/terms"
 )
 
 // Reconfigurations are those of a run, by their first slot. Each holds up to the first
@@ -77,4 +78,16 @@ func (s *Store) countStutter() {
 func (s *Store) Reconfigurations(group string) *Reconfigurations {
 	s.enter(group)
 	return &s.group.reconfigurations
+}
+
+// ConfigOf returns the acceptors and quorums that a slot has now.
+func (s *Store) ConfigOf(key terms.Slot) *vocab.Config {
+	config := s.Setup.Config
+	if key.Name == "" {
+		s.Reconfigurations(key.Group).byFirstSlot.Descend(key.N, func(_ uint64, known []*vocab.Config) bool {
+			config = known[len(known)-1]
+			return false
+		})
+	}
+	return config
 }

@@ -75,6 +75,11 @@ func Complete(catalog setup.Catalog, h setup.Header, state string) (setup.Header
 	if h.Acceptors == nil {
 		h.Acceptors = append([]string{}, slices.Compact(slices.Sorted(slices.Values(slices.Concat(domain, h.Faulty))))...)
 	}
+	weights := h.Weights
+	h.Weights = setup.Weights{}
+	for name, power := range weights {
+		h.Weights[known.respell([]string{name}, domain)[0]] = power
+	}
 	for key, quorums := range h.Quorums {
 		quorums.Sets = slices.Clone(quorums.Sets)
 		for i, set := range quorums.Sets {

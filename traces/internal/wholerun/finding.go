@@ -50,7 +50,7 @@ func (s *Store) says(e *protocol.Event) string {
 // explain gives the violation of an event its words, and the events that the clues point at.
 func (s *Store) explain(v *report.Violation, why refine.Why, here *Entry) {
 	v.Slot, v.WholeRun, v.Node = why.Slot, why.Slot == "", s.Setup.Config.Name(here.Sender)
-	v.Message, v.Harm, v.Logs, v.Words = why.Message, why.Harm, why.Logs, &s.Setup.Protocol.WholeRun.Words
+	v.Message, v.Harm, v.Logs, v.Words = why.Message, why.Harm, why.Logs, s.Setup.Protocol.Words
 	var cited []protocol.Cite
 	for _, clue := range why.Clues {
 		if cite, ok := clue.(protocol.Cite); ok && cite.ID != 0 && cite.ID != here.ID {

@@ -16,8 +16,9 @@ class Player {
     data.after(document.getElementById("player").content.cloneNode(true));
     this.part = (name) => article.querySelector(`.player .${name}`);
     if (article.dataset.ballot) {
-      this.part("toolbar label").firstChild.textContent = "Steps ";
-      this.part("keys").lastChild.textContent = " other steps";
+      const word = article.dataset.slot;
+      this.part("toolbar label").firstChild.textContent = `${word.charAt(0).toUpperCase()}${word.slice(1)} `;
+      this.part("keys").lastChild.textContent = ` other ${word}`;
       this.part("gloss").textContent = this.part("gloss").textContent.replace("ballot", () => article.dataset.ballot);
     }
 

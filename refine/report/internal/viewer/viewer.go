@@ -35,8 +35,10 @@ type Trace struct {
 	Report    []layout.Line
 	Timelines []Timeline
 	Figures   []Figure
-	// Ballot is the protocol's own word for one, if it has that. Its timelines are then of the whole run.
-	Ballot string
+	// Slot and Ballot are the protocol's own words, if it has those.
+	Slot, Ballot string
+	// WholeRun is set if the timelines are not those of single slots.
+	WholeRun bool
 }
 
 // Figure is a table of logs. Its first row has the heads of the columns.

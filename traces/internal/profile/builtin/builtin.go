@@ -4,6 +4,7 @@ package builtin
 import (
 	"embed"
 
+	"github.com/paxtrace/paxtrace/traces/internal/profile/builtin/cometbft"
 	"github.com/paxtrace/paxtrace/traces/internal/profile/builtin/etcdraft"
 	"github.com/paxtrace/paxtrace/traces/internal/profile/native"
 )
@@ -14,4 +15,4 @@ import (
 var YAML embed.FS
 
 // Native lists the profiles that are written in Go.
-func Native() []native.Profile { return []native.Profile{etcdraft.Profile()} }
+func Native() []native.Profile { return []native.Profile{cometbft.Profile(), etcdraft.Profile()} }

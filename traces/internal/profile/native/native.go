@@ -1,5 +1,5 @@
 // Package native is what a built-in profile has to provide if it is written in Go. That is for
-// a log in which only later lines tell whether an earlier one counts.
+// a log in which only later lines tell whether an earlier one counts, or that needs other files.
 package native
 
 import (
@@ -15,6 +15,20 @@ type Profile struct {
 	// Rules names the kinds of line that a report counts.
 	Rules  []string
 	NewLog func() Log
+	// SelfContained is set if each log has every message that its node acted on. Skewed clocks then explain no violation.
+	SelfContained bool
+	// Companions is set if the logs need other files, such as one that lists the acceptors.
+	Companions *Companions
+}
+
+// Companions are files that are given with the logs, and read before them.
+type Companions struct {
+	// Is reports whether a file is one of them, by its first JSON object.
+	Is func(object string) bool
+	// Read returns the profile for the logs that go with these objects. Its errors are *report.Problem.
+	Read func(objects []Line) (Profile, error)
+	// Missing says what to give if there are none, and no acceptors are given either.
+	Missing string
 }
 
 // Line is a line of a log.
