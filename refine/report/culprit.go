@@ -13,10 +13,11 @@ func (p *page) culprits(t Trace) {
 	var together int64
 	for _, c := range t.Faulty {
 		p.Add(layout.Yellow, "faulty: "+layout.Join("; ", layout.Join(" at ", c.sentence(t), t.where(c.Place)), share("it has", c.Power, c.TotalPower)))
-		shown, legend := Violation{Evidence: c.Evidence}.withShortBallots()
-		p.evidence(t, shown.Evidence)
-		p.Add(layout.Plain, indent+legend)
-		together += c.Power
+		if together += c.Power; c.Violation != nil {
+			shown, legend := Violation{Evidence: c.Violation.Evidence}.withShortBallots()
+			p.evidence(t, shown.Evidence)
+			p.Add(layout.Plain, indent+legend)
+		}
 	}
 	// Shares of different totals do not add up.
 	if len(t.Faulty) > 1 && !slices.ContainsFunc(t.Faulty, func(c Culprit) bool { return c.TotalPower != t.Faulty[0].TotalPower || c.TotalPower == 0 }) {

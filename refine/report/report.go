@@ -185,6 +185,6 @@ type Culprit struct {
 	// Power is the acceptor's power at that step, out of TotalPower. Without weights, each has 1.
 	Power      int64 `json:"power,omitempty"`
 	TotalPower int64 `json:"totalPower,omitempty"`
-	// Evidence is that of the violation, such as both of two votes that conflict.
-	Evidence []Evidence `json:"evidence,omitempty"`
+	// Violation is that step. Its evidence has both of two votes that conflict.
+	Violation *Violation `json:"violation,omitempty"`
 }

@@ -68,7 +68,7 @@ func findFaulty(ctx context.Context, sources []Source, o Options) *Run {
 func (r *Run) culprit(v report.Violation) report.Culprit {
 	key := terms.SlotOf(v.Group, v.Slot)
 	quorums := &r.Store(key).(*slots.Store).ConfigOf(key).Phase2
-	c := report.Culprit{Acceptor: v.Node, Place: v.Place, Rule: v.Rule, TotalPower: quorums.PowerOf(quorums.Members), Evidence: v.Evidence}
+	c := report.Culprit{Acceptor: v.Node, Place: v.Place, Rule: v.Rule, TotalPower: quorums.PowerOf(quorums.Members), Violation: &v}
 	if a, known := r.Setup.Roster.ByName(v.Node); known {
 		c.Power = quorums.PowerOf(vocab.Set{}.With(a))
 	}

@@ -187,8 +187,10 @@ func (s *Survey) BuiltIn() (names []string) {
 			continue
 		}
 		matches, emits, fails := 0, false, false
-		apply(p, s.start, func(_ line, matched, hasEvents bool, err error) {
-			if emits, fails = emits || hasEvents, fails || err != nil; matched {
+		apply(p, s.start, func(l line, matched, hasEvents bool, err error) {
+			if err != nil && p.Companions() != nil && p.Companions().Is(l.text) {
+				matches++
+			} else if emits, fails = emits || hasEvents, fails || err != nil; matched {
 				matches++
 			}
 		})

@@ -140,6 +140,12 @@ func (s *Store) moment(e *Entry) report.Moment {
 	if e.Kind == vocab.Decide {
 		moment.Node = cmp.Or(s.sender(e), "learner")
 	}
+	if words := s.Setup.Protocol.Words; e.Kind == vocab.Reconfigure && words != nil {
+		moment.Node = cmp.Or(s.sender(e), words.Acceptor+"s")
+	}
+	if s.Setup.Message(e.Kind).HasNilValue && !s.Setup.Message(e.Kind).Local {
+		moment.Value = "nil"
+	}
 	if !e.Bal.None() {
 		moment.Ballot = e.Bal.String()
 	}

@@ -73,7 +73,7 @@ class Diagram {
 
   drawStep(at, ballotIndex, pick) {
     const moment = this.moments[at];
-    const type = clip(moment.type, 8);
+    const type = clip(moment.type, 9);
     const half = (type.length * CHARACTER_WIDTH) / 2 + 7;
     const box = (name, margin) => svg("rect", {
       class: name, x: -half - margin, y: -9 - margin, width: 2 * (half + margin), height: 18 + 2 * margin, rx: 9 + margin,

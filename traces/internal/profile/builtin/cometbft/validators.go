@@ -124,8 +124,8 @@ func readSet(line native.Line, names map[string]string) (*validatorSet, error) {
 		address := addressOf(validator)
 		power, ok := jsontext.Uint(cmp.Or(validator.Get(powerKey).Raw, "null"))
 		switch _, twice := set.powers[address]; {
-		case address == "" || twice:
-			return nil, problem(line.Place, `validator %d has no "address", or that of another: save the file again, whole`, len(set.powers)+1)
+		case address == "" || strings.Trim(address, "0123456789ABCDEF") != "" || twice:
+			return nil, problem(line.Place, `validator %d has no "address" in hexadecimal, or has that of another: save the file again, whole`, len(set.powers)+1)
 		case !ok || power > math.MaxInt64-sum:
 			return nil, problem(line.Place, "validator %s has the %s %s: use whole numbers from 0 that add up to 2^63-1 at most",
 				jsontext.Excerpt(address, 60), powerKey, jsontext.Excerpt(cmp.Or(validator.Get(powerKey).Raw, "null"), 40))
