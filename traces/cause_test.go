@@ -35,11 +35,18 @@ func TestEveryRuleIsExplainedAndShrinks(t *testing.T) {
 		for _, bug := range simulatedBugs(t, spec) {
 			text := simulated(t, traces.Simulation{Spec: spec, Bug: bug})
 			want := firstViolation(checkText(t, text, traces.Options{}))
-			if len(want.Diff) == 0 && want.Logs == nil || len(want.Evidence) == 0 || want.Evidence[len(want.Evidence)-1].Line != want.Line || !strings.HasSuffix(want.Message, ".") {
+			isStall := bug == "eventually-chosen" // no step is at fault
+			if len(want.Diff) == 0 && want.Logs == nil && !isStall || len(want.Evidence) == 0 || want.Evidence[len(want.Evidence)-1].Line != want.Line || !strings.HasSuffix(want.Message, ".") {
 				t.Errorf("%s %s: poorly explained: %+v", spec, bug, want)
 			}
 			if explanation, err := traces.Explain(bug); err != nil || !strings.Contains(explanation, "Usual causes") {
 				t.Errorf("explain %s: %v", bug, err)
+			}
+			if isStall {
+				if err := traces.Shrink(t.Context(), new(strings.Builder), []string{"-"}, traces.Options{Stdin: strings.NewReader(text)}); !strings.Contains(fmt.Sprint(err), "never came") {
+					t.Errorf("%s: shrink says %v", spec, err)
+				}
+				continue
 			}
 			path, lines := shrunk(t, text)
 			got := firstViolation(checkText(t, strings.Join(lines, ""), traces.Options{}))

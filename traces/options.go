@@ -53,6 +53,8 @@ type Options struct {
 	GroupBy string
 	// InOrder has each node decide its slots in order. MidRun says that the log starts in the middle of a run.
 	InOrder, MidRun bool
+	// Settled says that the run was left to finish, so that a slot with nothing chosen is a violation.
+	Settled bool
 
 	// Profile is the name or the file of a profile.
 	Profile string
@@ -106,6 +108,9 @@ func (o Options) header() setup.Header {
 	}
 	if o.MidRun {
 		h.MidRun = new(true)
+	}
+	if o.Settled {
+		h.Settled = new(true)
 	}
 	if o.ClockSkew != "" {
 		h.ClockSkew = setup.FlagJSON(strings.TrimSpace(o.ClockSkew))

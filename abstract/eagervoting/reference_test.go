@@ -19,7 +19,7 @@ func TestAgainstReference(t *testing.T) {
 }
 
 var reference = &Spec{
-	Name: "eager-voting", Types: []string{"1b", "2b", "state"}, Inferences: []Inference{Infer2a}, HasSelf: true,
+	Name: "eager-voting", Types: []string{"1b", "2b", "state"}, Inferences: []Inference{Infer2a}, HasSelf: true, LendsProposals: true,
 	MaxBal: func(s State, a string) Ballot { return s.(literal).MaxBal[a] },
 	Init:   func(c Constants) Machine { return literal{voting.Reference.Init(c).(voting.Voting)} },
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/paxtrace/paxtrace/concrete/internal/paxos"
+	"github.com/paxtrace/paxtrace/concrete/internal/simulate"
 	"github.com/paxtrace/paxtrace/refine/vocab"
 	"github.com/paxtrace/paxtrace/traces/protocol"
 )
@@ -31,9 +32,11 @@ func Protocol(chain protocol.Chain) *protocol.Protocol {
 		Inferences:    inferences,
 		Shorthands:    []protocol.Shorthand{paxos.Lenient},
 		Hints:         slices.Concat(paxos.LenientHints, hints),
+		Stall:         stall,
 		Symmetry:      protocol.Symmetry{Values: true, Ballots: protocol.AboveZero},
 		Variables:     variables,
 		Simulate:      simulator.Write,
+		Bugs:          simulate.StallNames,
 	}
 }
 

@@ -8,7 +8,7 @@ import (
 )
 
 var reference = &Spec{
-	Name: "bpcon", Byzantine: true, Waiving: []string{"bpcon", "pcon"},
+	Name: "bpcon", Byzantine: true, LendsProposals: true, Waiving: []string{"bpcon", "pcon"},
 	Types: []string{"1a", "1b", "1c", "2av", "2b", "knows", "state"},
 	Init:  func(c Constants) Machine { return literal{Constants: c, Variables: pcon.InitVariables(c)} },
 	// A faulty acceptor's variables never change, so it reports nothing.

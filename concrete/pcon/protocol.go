@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/paxtrace/paxtrace/concrete/internal/paxos"
+	"github.com/paxtrace/paxtrace/concrete/internal/simulate"
 	"github.com/paxtrace/paxtrace/refine/vocab"
 	"github.com/paxtrace/paxtrace/traces/protocol"
 )
@@ -26,9 +27,11 @@ func Protocol(chain protocol.Chain) *protocol.Protocol {
 		}),
 		Shorthands: []protocol.Shorthand{paxos.Lenient},
 		Hints:      append([]protocol.Hint{paxos.Hint1a, paxos.Hint2a, paxos.Hint1c, paxos.HintSelf, replacesWholeLogs}, paxos.LenientHints...),
+		Stall:      paxos.Stall,
 		Symmetry:   protocol.Symmetry{Values: true, Ballots: protocol.AboveZero},
 		Variables:  variables,
 		Simulate:   simulator.Write,
+		Bugs:       simulate.StallNames,
 	}
 }
 

@@ -34,6 +34,6 @@ func simLead(w *simulate.World, l *simulate.Leader, s *simulate.Slot) bool {
 // Its runs are those of Paxos, less the reports and the leaders' messages. They are legal
 // under Voting or, if eager is set, under EagerVoting.
 func WithVotingRuns(p *protocol.Protocol, eager bool) *protocol.Protocol {
-	p.Simulate = simulate.OnlyVotes(p.Name, eager).Write
+	p.Simulate, p.Bugs = simulate.OnlyVotes(p.Name, eager).Write, simulate.StallNames
 	return p
 }

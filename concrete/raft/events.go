@@ -261,13 +261,17 @@ func (r *run) commit(c step) {
 	} else if c.index > 0 {
 		r.guess()
 	}
-	r.step(c)
+	if r.step(c); !r.isDry() && c.index > r.node(c.node).committed {
+		n := r.putNode(c.node)
+		n.committed, n.committedAt = c.index, c.event.ID
+	}
 }
 
 // Summary implements protocol.Run.
 func (r *run) Summary() protocol.Summary {
 	summary := protocol.Summary{
 		Slots: r.initial.end, Chosen: r.consensus.length(), StartsLate: r.startsLate,
+		Stalled: r.stalled(), Deciders: r.deciders(),
 		Disagreement: r.consensus.disagreement, DisagreementAt: r.consensus.disagreementAt,
 	}
 	for _, l := range r.leaders {

@@ -56,6 +56,8 @@ type leader struct {
 
 	// These are events, for reports: the latest of each sort.
 	campaignedAt, ledAt, grewAt, changedAt int
+	// waitsSince is the last event before which it had nothing to wait for, or that chose an entry.
+	waitsSince int
 }
 
 // ack is how much of a leader's log a node has acked, and the event that did.

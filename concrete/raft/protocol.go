@@ -58,7 +58,7 @@ func Protocol() *protocol.Protocol {
 			If:   "a node sends requests before its own disk has the vote or the entries",
 			Cost: "only the votes and acks that it logs for itself bind a candidate or a leader",
 		}},
-		Simulate: simulator.Write, Bugs: []string{"figure-8"},
+		Simulate: simulator.Write, Bugs: []string{"figure-8", "duel", "no-quorum"},
 	}
 }
 

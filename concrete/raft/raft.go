@@ -166,6 +166,9 @@ func end(e *protocol.Event) uint64 { return e.Numbers[indexField] + e.Numbers[en
 
 func (s *state) append(c *step) {
 	l, e := c.leader, c.event
+	if l.end == l.chosen {
+		l.waitsSince = e.ID
+	}
 	if end(e) > l.end {
 		l.end, l.grewAt = end(e), e.ID
 	}
@@ -202,7 +205,10 @@ func (s *state) ack(c *step) {
 		n.held = now
 	}
 	if s.owe(n, l, index); index > l.chosen {
-		s.choose(l)
+		before := l.chosen
+		if s.choose(l); l.chosen > before {
+			l.waitsSince = c.event.ID
+		}
 	}
 }
 

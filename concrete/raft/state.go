@@ -41,6 +41,9 @@ type node struct {
 	// termAtStart bounds its term where a log that starts mid-run starts, once it isSeen.
 	termAtStart uint64
 	isSeen      bool
+	// committed is the highest index of its commit events.
+	committed   uint64
+	committedAt int
 }
 
 type term struct {

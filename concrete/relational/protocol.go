@@ -2,6 +2,7 @@ package relational
 
 import (
 	"github.com/paxtrace/paxtrace/concrete/internal/paxos"
+	"github.com/paxtrace/paxtrace/concrete/internal/simulate"
 	"github.com/paxtrace/paxtrace/refine/vocab"
 	"github.com/paxtrace/paxtrace/traces/protocol"
 )
@@ -22,8 +23,10 @@ func Protocol(chain protocol.Chain) *protocol.Protocol {
 		InitialBallot: paxos.SkipPhase1,
 		Inferences:    append([]protocol.Inference{paxos.Infer1a, paxos.Infer2a}, paxos.InferSelf...),
 		Hints:         []protocol.Hint{paxos.Hint1a, paxos.Hint2a, paxos.HintSelf},
+		Stall:         paxos.Stall,
 		Symmetry:      protocol.Symmetry{Values: true, Ballots: protocol.AboveZero},
 		Variables:     variables,
 		Simulate:      simulator.Write,
+		Bugs:          simulate.StallNames,
 	}
 }

@@ -1,6 +1,7 @@
 package spire
 
 import (
+	"github.com/paxtrace/paxtrace/concrete/internal/simulate"
 	"github.com/paxtrace/paxtrace/refine/vocab"
 	"github.com/paxtrace/paxtrace/traces/protocol"
 )
@@ -19,8 +20,10 @@ func Protocol(chain protocol.Chain) *protocol.Protocol {
 			},
 		},
 		QuorumPower: protocol.OverHalf,
+		Stall:       stall,
 		Symmetry:    protocol.Symmetry{Values: true, Ballots: protocol.AboveZero},
 		Variables:   variables,
 		Simulate:    simulator.Write,
+		Bugs:        simulate.StallNames,
 	}
 }

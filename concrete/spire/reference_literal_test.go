@@ -12,6 +12,12 @@ import (
 var reference = &Spec{
 	Name: "spire", Types: []string{"offer", "answer"}, Waiving: []string{"spire"},
 	Init: func(c Constants) Machine { return literal{Constants: c, lastRound: Constant(c.Everyone, NoBallot)} },
+	Stage: func(in *Instance, sent Messages) (stage, owed string) {
+		if QuorumSent(in.Current.Phase1, sent.OfKind("answer")) {
+			return "offer", ""
+		}
+		return "answers", "answer"
+	},
 	Read: func(e gjson.Result, vote func(bal, val gjson.Result) Vote) Message {
 		m := Message{Kind: e.Get("type").Str, Vote: vote(e.Get("round"), e.Get("val")), Primed: e.Get("primed").Bool()}
 		if m.Kind == "answer" {

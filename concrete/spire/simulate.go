@@ -9,7 +9,7 @@ import (
 // This file makes up runs. It uses none of the guards, so that each can test the other.
 
 var simulator = &simulate.Spec{
-	Name: "spire", Bugs: simBugs, NoState: true,
+	Name: "spire", Bugs: simBugs, Stalls: simStalls, NoState: true,
 	Compete: func(w *simulate.World) {
 		simSend(w, simulate.Pick(w.Rng, w.Open), simOffer{val: simulate.Pick(w.Rng, simulate.Values)})
 	},
@@ -110,5 +110,15 @@ var simBugs = simulate.Bugs{
 	"config-before-proposal": func(s *simulate.Script) {
 		simExchange(s, simOffer{val: s.First.Val}, s.Left...)
 		s.Grow()
+	},
+}
+
+var simStalls = simulate.Bugs{
+	"no-quorum": func(s *simulate.Script) { simExchange(s, simOffer{val: s.First.Val}, s.Few...) },
+	"duel": func(s *simulate.Script) {
+		for round := range simulate.DuelLength {
+			simExchange(s, simOffer{round: round, val: s.First.Val}, s.Few...)
+			simExchange(s, simOffer{round: round, val: s.Second.Val}, s.Pivot)
+		}
 	},
 }

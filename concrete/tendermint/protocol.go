@@ -36,8 +36,10 @@ func Protocol(chain protocol.Chain) *protocol.Protocol {
 		}},
 		Unseen:   func(s protocol.State, a vocab.Acceptor) bool { return s.(*State).isUnseen(a) },
 		Hints:    hints,
+		Stall:    stall,
 		Symmetry: protocol.Symmetry{Values: true, Ballots: protocol.AboveZero},
 		Simulate: simulator.Write,
+		Bugs:     []string{"duel", "no-quorum"},
 	}
 }
 

@@ -10,6 +10,13 @@ import (
 var reference = &Spec{
 	Name: "tendermint", Types: []string{"prevote", "precommit"}, Waiving: []string{"tendermint"}, TwoThirds: true,
 	Init: func(c Constants) Machine { return literal{Constants: c, nilUnlocks: c.Header.Get("nilUnlocks").Bool()} },
+	Stage: func(in *Instance, sent Messages) (stage, owed string) {
+		if Exists(Where(sent, isForValue).Votes(), in.Chain[0].(literal).isPolka) {
+			return "precommits", "precommit"
+		}
+		return "prevotes", "prevote"
+	},
+	MayLackVotes: func(s State) bool { return s.(literal).anyReceived },
 	Read: func(e gjson.Result, vote func(bal, val gjson.Result) Vote) Message {
 		return Message{Kind: e.Get("type").Str, Acc: e.Get("acc").String(), Vote: vote(e.Get("round"), e.Get("val")), Primed: e.Get("received").Bool()}
 	},

@@ -15,6 +15,8 @@ import (
 
 func TestScenarios(t *testing.T) { suite.Scenarios(t, reference, "tendermint") }
 
+func TestEachStallIsOnlyThat(t *testing.T) { suite.Stalls(t, "tendermint") }
+
 func wantPass(t *testing.T, r run, o traces.Options) report.Trace {
 	t.Helper()
 	got := checks.Text(t, r.String(), o)

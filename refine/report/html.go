@@ -33,6 +33,10 @@ func (t Trace) view() viewer.Trace {
 	text.findings(t)
 	text.overview(t)
 	view := viewer.Trace{Banner: banner(t.outcome(), t.result(), t.Error), Report: text.Lines}
+	view.Stuck = t.stuck()
+	for i, line := range view.Stuck {
+		view.Stuck[i] = Printable(line)
+	}
 	view.Warnings, view.Figures = t.warnings(), t.figures()
 	if t.Words != nil {
 		view.Slot, view.Ballot, view.WholeRun = Printable(t.Words.Slot), Printable(t.Words.Ballot), t.WholeRun

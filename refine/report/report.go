@@ -63,6 +63,10 @@ type Trace struct {
 	Faulty []Culprit `json:"faulty,omitempty"`
 	// Stuck is each file's next event when a merge first found none legal.
 	Stuck []Evidence `json:"stuck,omitempty"`
+	// Stalled has the lowest slots in which nothing is chosen, up to the limit on violations.
+	// It and Progress are left out of a partial check.
+	Stalled  []Stall   `json:"stalled,omitempty"`
+	Progress *Progress `json:"progress,omitempty"`
 	// Shard is set when only one share of the slots was checked.
 	Shard *Shard `json:"shard,omitempty"`
 	// Words is set if the protocol has its own.

@@ -57,6 +57,9 @@ func (run *sarifRun) addTrace(t Trace) {
 	for _, next := range t.Stuck {
 		run.notify(sarifNote("warning", next.Place, "The merge was stuck before this event: "+next.Text))
 	}
+	if lines := t.stuck(); lines != nil {
+		run.notify(sarifNote("note", Place{File: t.File}, lines...))
+	}
 	shown := slices.ContainsFunc(findings, func(f finding) bool { return f.severity() == "error" })
 	switch {
 	case t.outcome() == Error || t.Partial:

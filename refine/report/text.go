@@ -75,7 +75,7 @@ func (t Trace) overview() string {
 
 // overview writes all that there is to say of a trace but its findings and warnings.
 func (p *page) overview(t Trace) {
-	for _, section := range []func(Trace){p.levels, p.remarks, p.facts} {
+	for _, section := range []func(Trace){p.levels, p.remarks, p.progress, p.facts} {
 		before := len(p.Lines)
 		if section(t); len(p.Lines) > before {
 			p.Gap()

@@ -29,6 +29,7 @@ type Instance struct {
 	// Unsettled is set once a leader's own vote hangs on a level that has failed and can't waive
 	// rules. The guards of such a level mean nothing after an illegal step.
 	Unsettled bool
+	hasChosen bool
 	// observe, if set, sees the chain after each step.
 	observe func(*Instance)
 }
@@ -202,7 +203,7 @@ func (in *Instance) step(next Machine, e Event) {
 			in.First[s.Level()] = Finding{in.Line, Image(broken, func(g Guard) string { return g.Rule })}
 		}
 	}
-	in.Chain = chain
+	in.Chain, in.hasChosen = chain, in.hasChosen || chain[len(chain)-1].(interface{ HasChosen() bool }).HasChosen()
 	if in.observe != nil {
 		in.observe(in)
 	}

@@ -34,6 +34,12 @@ type Spec struct {
 	// Inferences go in the order of the format's table. Those named in Always are on in every run.
 	Inferences []Inference
 	Always     []string
+	// LendsProposals is set if it reads a 2a for its value, though that is no step.
+	LendsProposals bool
+	// Stage names the step that a ballot with these messages lacks, and the type of message that is owed. The default is Paxos's.
+	Stage func(in *Instance, sent Messages) (stage, owed string)
+	// MayLackVotes reports whether a later slot's decide is all that may show a value to be chosen.
+	MayLackVotes func(State) bool
 	// HasSelf is set if --infer self applies to it.
 	HasSelf bool
 }

@@ -27,7 +27,7 @@ import (
 var update = flag.Bool("update", false, "rewrite the verdicts in the scenarios")
 
 // Rules lists the guards of a protocol's chain, but for refine.OneAction, which only a state trace can break.
-// Where slots are judged apart, it adds the rule of --in-order, which spans slots and so is no guard.
+// Where slots are judged apart, it adds the rules of --in-order and --settled, which are no guards.
 func Rules(p *protocol.Protocol) []refine.Rule {
 	var monitor refine.Monitor
 	config := &vocab.Config{Roster: new(vocab.Roster)}
@@ -37,7 +37,7 @@ func Rules(p *protocol.Protocol) []refine.Rule {
 	}
 	p.Chain(config, &monitor)
 	guards := slices.DeleteFunc(monitor.Rules(), func(r refine.Rule) bool { return r.Name == refine.OneAction })
-	return append(guards, refine.Rule{Level: "consensus", Action: "decide", Name: "applied-in-order"})
+	return append(guards, refine.Rule{Level: "consensus", Action: "decide", Name: "applied-in-order"}, refine.Rule{Level: "consensus", Name: "eventually-chosen"})
 }
 
 // Also is one more test of a scenario's trace, given the rules that it should break.

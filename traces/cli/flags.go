@@ -38,6 +38,9 @@ func defineInput(flags *pflag.FlagSet, o *traces.Options) {
 	})
 	under(flags, demands, func() {
 		toggle(flags, "in-order", "each node has to decide its slots in order", func(on bool) { o.Settings["inOrder"] = strconv.FormatBool(on) })
+		if !setup.Catalog(o.Protocols).HasOwn("settled") {
+			toggle(flags, "settled", "the run was left to finish, so each slot has to have a chosen value", func(on bool) { o.Settings["settled"] = strconv.FormatBool(on) })
+		}
 	})
 }
 

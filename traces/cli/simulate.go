@@ -22,7 +22,7 @@ paxtrace simulate --seed 7 --bug one-value-chosen | paxtrace check -`,
 		var out traceOutput
 		flags.StringVar(&spec, "spec", "", specUsage(catalog))
 		flags.Uint64Var(&s.Seed, "seed", 1, "the seed `N` of the run")
-		flags.StringVar(&s.Bug, "bug", "", "a `RULE` for the run to break")
+		flags.StringVar(&s.Bug, "bug", "", "a `RULE` for the run to break, or a way for it to get stuck: duel or no-quorum")
 		count(flags, &s.Events, "events", "about `N` events (default a short run)")
 		out.define(flags)
 		return func(ctx context.Context, arguments []string) (int, error) {

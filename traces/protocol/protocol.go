@@ -57,6 +57,10 @@ type Protocol struct {
 	// Hints name the flags that may explain a violation, likeliest first.
 	Hints []Hint
 
+	// Stall says why nothing is chosen in a slot, given the highest ballot of any message there.
+	// Without it, reports say only who has not voted in that ballot.
+	Stall func(slot Slot, highest vocab.Ballot) Stall
+
 	// Symmetry says which slots are bound to get the same verdict. By default, none are.
 	Symmetry Symmetry
 	// Variables says how to read its state traces.

@@ -40,6 +40,9 @@ type Summary struct {
 	Unjudged     refine.Levels
 	UnjudgedFrom int
 	Reason       string
+	// Stalled has the slots that wait to be chosen, lowest first. Deciders has the nodes that should keep up with those that are.
+	Stalled  []StalledRange
+	Deciders []Decider
 	// Disagreement explains the event DisagreementAt, which was the first to give a slot two values.
 	// It is needed only if the top level had stopped there.
 	Disagreement   refine.Why

@@ -55,6 +55,7 @@ func Protocol(name string, chain protocol.Chain, voteFields ...protocol.Field) *
 			Rules: []string{"safe-at", "decided-is-chosen"}, Flag: "--infer self", Fits: func(v protocol.Violation) bool { return v.LeaderIsAcceptor },
 			If: "a leader sends nothing to itself", Cost: "a leader that skips its own promise or vote passes",
 		}},
+		Stall:     stall,
 		Symmetry:  protocol.Symmetry{Values: true, Ballots: protocol.AboveZero},
 		Variables: variables,
 	}
@@ -86,4 +87,19 @@ func completeState(slot protocol.Slot, seen *vocab.Step, missing protocol.Parts)
 		seen.Bal, seen.Marks = maxBal, seen.Marks|vocab.MaxBalUnlogged
 	}
 	return true, nil
+}
+
+// stall takes a vote as the sign of a proposal, since the log need have none.
+func stall(slot protocol.Slot, highest vocab.Ballot) protocol.Stall {
+	s := slot.State().(State).shared()
+	var voted vocab.Set
+	if b := s.votes.Get(highest); b != nil {
+		for _, voters := range b.voters.All() {
+			voted = voted.Union(*voters)
+		}
+	}
+	if voted.Empty() && slot.LentValue(highest).None() {
+		return protocol.AwaitsPromises(s.config, Reached(s, highest).Where(func(vocab.Acceptor) bool { return !highest.None() }))
+	}
+	return protocol.AwaitsVotes(s.config, voted)
 }

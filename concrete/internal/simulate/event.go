@@ -11,6 +11,7 @@ type Header struct {
 	Allow         []string `json:"allow,omitempty"`
 	PrunesDecided bool     `json:"prunesDecided,omitempty"`
 	InOrder       bool     `json:"inOrder,omitempty"`
+	Settled       bool     `json:"settled,omitempty"`
 }
 
 // Event is any other line, of any protocol. A field that is nil or empty is left out.

@@ -17,7 +17,7 @@ type Script struct {
 }
 
 // bugEvents gives the events of a bug, with parts, ballots and values drawn at random.
-func (spec *Spec) bugEvents(h Header, rule string, rng *rand.Rand) []Event {
+func (spec *Spec) bugEvents(h Header, bug func(*Script), rng *rand.Rand) []Event {
 	w := spec.newWorld(Setup{Header: h}, rng)
 	good := slices.DeleteFunc(slices.Clone(h.Acceptors), w.IsFaulty)
 	rng.Shuffle(len(good), func(i, j int) { good[i], good[j] = good[j], good[i] })
@@ -28,7 +28,7 @@ func (spec *Spec) bugEvents(h Header, rule string, rng *rand.Rand) []Event {
 		First:  Vote{Bal: ballot, Val: Values[order[0]]},
 		Second: Vote{Bal: ballot + 2 + rng.IntN(2), Val: Values[order[1]]},
 	}
-	spec.Bugs[rule](s)
+	bug(s)
 	return w.Log
 }
 

@@ -26,6 +26,8 @@ const defaultEvents = 200
 type Spec struct {
 	Name string
 	Bugs Bugs
+	// Stalls takes the place of the usual scripts for StallNames.
+	Stalls Bugs
 	// Byzantine is set if f of 3f+1 acceptors are faulty. Falsify then turns some of
 	// a faulty acceptor's reports into lies.
 	Byzantine bool
@@ -62,14 +64,18 @@ type Spec struct {
 // A bug is in slot 0, and is the first violation of each level that has its rule. It
 // gets the events that it needs, even if fewer were asked for.
 func (spec *Spec) Write(w io.Writer, s protocol.Simulation) error {
-	if s.Bug != "" && spec.Bugs[s.Bug] == nil {
+	stall := spec.stall(s.Bug)
+	if s.Bug != "" && spec.Bugs[s.Bug] == nil && stall == nil {
 		return fmt.Errorf("%q is not a rule that a %s trace can break: use one of %s", s.Bug, spec.Name, strings.Join(slices.Sorted(maps.Keys(spec.Bugs)), ", "))
 	}
 	rng := newRand(s.Seed)
 	setup := Setup{Header: Header{Spec: spec.Name, Cluster: spec.defaultCluster(rng)}}
+	if setup.Settled = stall != nil; stall != nil {
+		return Encode(w, setup.Header, slices.Values(spec.bugEvents(setup.Header, stall, rng)))
+	}
 	var bug []Event
 	if s.Bug != "" {
-		bug = spec.bugEvents(setup.Header, s.Bug, rng)
+		bug = spec.bugEvents(setup.Header, spec.Bugs[s.Bug], rng)
 		setup.FirstSlot = 1
 	}
 	total := max(cmp.Or(s.Events, defaultEvents), len(bug))

@@ -1,6 +1,7 @@
 package suite
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/paxtrace/paxtrace/refine/report"
 	"github.com/paxtrace/paxtrace/testdata/reference"
+	"github.com/paxtrace/paxtrace/traces"
 )
 
 // disagreement says how the checker's report of a trace differs from the reference's verdict, if it does.
@@ -30,7 +32,8 @@ func Agree(t rapid.TB, with *reference.Spec, text string) {
 func disagreesWithCheck(t *reference.Trace, text string) error {
 	want, malformed := t.Judge(nil)
 	for _, jobs := range []int{1, 3} {
-		got := check(text, jobs)
+		o := traces.Options{MaxViolations: 1 << 20, Jobs: jobs, Settled: jobs > 1 && malformed == nil}
+		got := traces.Check(context.Background(), "run.jsonl", strings.NewReader(text), o)
 		if (malformed != nil) != (got.Verdict == report.Error) {
 			return fmt.Errorf("%d jobs: only one finds an error: the checker %q, the reference %q", jobs, fmt.Sprint(got.Error), fmt.Sprint(malformed))
 		}
@@ -40,7 +43,13 @@ func disagreesWithCheck(t *reference.Trace, text string) error {
 		if levels := reference.Image(got.Levels, func(l report.Level) string { return l.Spec }); !slices.Equal(levels, t.Levels()) {
 			return fmt.Errorf("the levels are %v, want %v", levels, t.Levels())
 		}
+		if o.Settled {
+			if err := compareProgress(want, got, text); err != nil {
+				return err
+			}
+		}
 		for _, level := range got.Levels {
+			level.Violations = slices.DeleteFunc(level.Violations, func(v report.Violation) bool { return v.Rule == eventuallyChosen })
 			if err := compare(want, level); err != nil {
 				return fmt.Errorf("%d jobs, %s: %w", jobs, level.Spec, err)
 			}

@@ -26,7 +26,11 @@ func Scenarios(t *testing.T, spec *reference.Spec, level string) {
 		}
 		tr := spec.Parse(text)
 		v, err := tr.Judge(nil)
-		if got := v.Earliest(level).Rules; err != nil || !slices.Equal(got, want) {
+		got := v.Earliest(level).Rules
+		if gjson.Get(text, "settled").Bool() && reference.Exists(v, func(in *reference.Instance) bool { _, isStalled := in.Stall(); return isStalled }) {
+			got = append(got, eventuallyChosen)
+		}
+		if err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s: for the reference it breaks %v, want %v (error %v)", name, got, want, err)
 		}
 	})

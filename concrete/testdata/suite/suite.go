@@ -78,6 +78,7 @@ func Run(t *testing.T, spec Spec) {
 		"LateReconfigurationsChangeNothing":                 spec.lateReconfigurationsChangeNothing,
 		"ReferenceAgreesWithTLC":                            spec.referenceAgreesWithTLC,
 		"ReferenceAgreesWithTLCOnTheLargerSets":             spec.referenceAgreesWithTLCOnTheLargerSets,
+		"EachStallIsOnlyThat":                               spec.eachStallIsOnlyThat,
 		"SeedFixesTheRun":                                   spec.seedFixesTheRun,
 		"RunsReachTheHardCases":                             spec.runsReachTheHardCases,
 	} {

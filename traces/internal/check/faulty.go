@@ -29,7 +29,7 @@ func findFaulty(ctx context.Context, sources []Source, o Options) *Run {
 		return check(ctx, copies, o)
 	}
 	search := o
-	search.FailFast, search.onlyFirstLevel, search.Require = true, true, nil
+	search.FailFast, search.onlyFirstLevel, search.isTrial, search.Require = true, true, true, nil
 	search.Shard, search.Timelines, search.Hints, search.OnViolation = terms.Share{}, false, false, nil
 	var culprits []report.Culprit
 	var names, tolerated []string

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/traces/internal/rules"
 	"github.com/paxtrace/paxtrace/traces/internal/setup"
 	"github.com/paxtrace/paxtrace/traces/internal/slots"
 	"github.com/paxtrace/paxtrace/traces/internal/terms"
@@ -73,11 +74,13 @@ func violations(trace *report.Trace) iter.Seq2[int, *report.Violation] {
 	}
 }
 
-// failures returns the violations that the report shows.
+// failures returns the violations that the report shows, and that a hint may explain.
 func (r *Run) failures() map[failure]*report.Violation {
 	found := map[failure]*report.Violation{}
 	for level, v := range violations(&r.Trace) {
-		found[r.failureOf(level, v)] = v
+		if v.Rule != rules.EventuallyChosen.Name {
+			found[r.failureOf(level, v)] = v
+		}
 	}
 	return found
 }
@@ -192,7 +195,7 @@ func (r *Run) try(one remedy, failures map[failure]*report.Violation, most int) 
 // checkAgain checks the failures' slots with a remedy. It returns nil if that gives no verdict.
 func (r *Run) checkAgain(sources []Source, one remedy, failures map[failure]*report.Violation) *Run {
 	o := r.Options
-	o.only, o.plan = map[terms.Slot]bool{}, plan{}
+	o.only, o.plan, o.isTrial = map[terms.Slot]bool{}, plan{}, true
 	for f := range failures {
 		o.only[f.slot] = true
 	}

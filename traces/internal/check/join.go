@@ -10,6 +10,7 @@ import (
 
 	"github.com/paxtrace/paxtrace/refine/report"
 	"github.com/paxtrace/paxtrace/traces/internal/input"
+	"github.com/paxtrace/paxtrace/traces/internal/progress"
 )
 
 // mostReportBytes is far above a report with a million violations in it.
@@ -143,7 +144,7 @@ func joinTrace(shards []stored, position int) (report.Trace, *report.Problem) {
 		broken.Shard = nil
 		return *broken, nil
 	}
-	g := totals{trace: &joined, limit: first.Shard.Limit}
+	g := totals{trace: &joined, limit: first.Shard.Limit, progress: progress.Tally{Limit: first.Shard.Limit}}
 	var withheld *report.Problem
 	for i, s := range shards {
 		t := s.Traces[position]
@@ -152,11 +153,15 @@ func joinTrace(shards []stored, position int) (report.Trace, *report.Problem) {
 		}
 		if joined.Partial, withheld = joined.Partial || t.Partial, cmp.Or(withheld, t.Error); i == 0 || !first.Shard.Whole {
 			g.add(t.Levels, t.Shard.Findings, t.Coverage)
+			g.progress.Merge(t.Stalled, t.Progress)
 		}
 	}
 	joined.Error = nil
 	if g.judge(); first.Shard.TooManyFaulty {
 		joined.Verdict = report.Fail
+	}
+	if joined.Stalled, joined.Progress = nil, nil; !joined.Partial {
+		g.progress.Conclude(&joined, false)
 	}
 	if withheld != nil {
 		withhold(&joined, withheld)

@@ -50,6 +50,8 @@ type Options struct {
 	// only, unless nil, has the only slots whose violations are wanted, and mostEvents, unless 0, ends the check early.
 	only       map[terms.Slot]bool
 	mostEvents int
+	// isTrial is set if the check only tries a hint or a suspect, for which progress does not matter.
+	isTrial bool
 }
 
 // Run is one check of one trace.

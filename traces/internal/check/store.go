@@ -8,6 +8,7 @@ import (
 	"github.com/paxtrace/paxtrace/refine/report"
 	"github.com/paxtrace/paxtrace/traces/internal/event"
 	"github.com/paxtrace/paxtrace/traces/internal/input"
+	"github.com/paxtrace/paxtrace/traces/internal/progress"
 	"github.com/paxtrace/paxtrace/traces/internal/slots"
 	"github.com/paxtrace/paxtrace/traces/internal/terms"
 	"github.com/paxtrace/paxtrace/traces/internal/wholerun"
@@ -23,6 +24,7 @@ type Store interface {
 	Describe(*event.Event) string
 	FailedLevels() refine.Levels
 	Levels() []report.Level
+	EndRun() *progress.Tally
 	Finish() slots.Outcome
 	Hints(level int, v *report.Violation) []slots.Hint
 	Lowest(count int) []terms.Slot

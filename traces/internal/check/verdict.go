@@ -9,6 +9,7 @@ import (
 
 	"github.com/paxtrace/paxtrace/refine"
 	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/traces/internal/progress"
 	"github.com/paxtrace/paxtrace/traces/internal/setup"
 	"github.com/paxtrace/paxtrace/traces/internal/slots"
 	"github.com/paxtrace/paxtrace/traces/internal/suggest"
@@ -79,6 +80,7 @@ func coverageOf(o slots.Outcome) report.Coverage {
 type totals struct {
 	trace    *report.Trace
 	findings []report.Findings
+	progress progress.Tally
 	limit    int
 }
 
@@ -159,8 +161,13 @@ func (r *Run) conclude(err error) {
 		r.markShard(nil)
 		return
 	}
-	g := totals{trace: trace, limit: r.Limit}
+	g := totals{trace: trace, limit: r.Limit, progress: progress.Tally{Limit: r.Limit}}
+	hasEnded := err == nil && !r.isTrial
 	for _, store := range r.stores {
+		if hasEnded {
+			tally := store.EndRun()
+			g.progress.Merge(tally.Stalled, &tally.Progress)
+		}
 		outcome := store.Finish()
 		for i := range outcome.Levels {
 			outcome.Levels[i].Counts = r.Counting.Has(i)
@@ -170,7 +177,9 @@ func (r *Run) conclude(err error) {
 	}
 	coverage := &trace.Coverage
 	coverage.UnloggedPromises, coverage.UnloggedValues, coverage.DistinctBallots = r.seen.unlogged, r.seen.unloggedValues, len(r.seen.ballots)
-	g.judge()
+	if g.judge(); hasEnded {
+		g.progress.Conclude(trace, r.Shard.Count > 0)
+	}
 	r.markShard(g.findings)
 	r.warnOfTornViolations()
 	if trace.Partial = err != nil; trace.Partial {

@@ -28,6 +28,12 @@ type Stepper struct {
 	dry, implies bool
 }
 
+// Of returns the protocol.Slot of a machine.
+func (p *Stepper) Of(m *Machine) protocol.Slot {
+	p.machine = m
+	return p
+}
+
 // State implements protocol.Slot.
 func (p *Stepper) State() protocol.State { return p.machine.State }
 

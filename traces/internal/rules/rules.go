@@ -43,6 +43,23 @@ Usual causes:
   - decide is logged when a value is learnt, and not when it is applied`,
 }
 
+// EventuallyChosen is the rule that --settled adds to consensus.
+var EventuallyChosen = refine.Rule{
+	Name: "eventually-chosen", Level: "consensus", Action: "the end of the run",
+	Doc: `The guard, only with --settled: each slot that the log names has a chosen value
+  when the log ends. Lamport's theorem Liveness promises that, given these premises:
+  1. Some ballot is started that is higher than any before, and no higher one follows.
+  2. Its leader takes its steps: it asks for promises, and then proposes a value.
+  3. Each acceptor of some quorum takes its steps: it promises, and then votes.
+  The report says which of them the log has not met.
+Why it matters: agreement holds, but clients wait for ever, and so do later slots.
+Usual causes:
+  - leaders keep cutting each other off, for want of a random or growing timeout
+  - a lost message is never sent again
+  - a new leader leaves a slot empty, or proposes nothing until a client asks
+  - the test did not heal its faults, or did not wait long enough`,
+}
+
 // Names lists the rules, each once.
 func Names(all []refine.Rule) []string {
 	return distinct(all, func(r refine.Rule) string { return r.Name })

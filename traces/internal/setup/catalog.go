@@ -69,7 +69,7 @@ func (c Catalog) HasOwn(word string) bool {
 }
 
 // yieldingKeys are newer than package protocol.
-var yieldingKeys = []string{"weights"}
+var yieldingKeys = []string{"weights", "settled"}
 
 // Shorthands lists the protocols' shorthands.
 func (c Catalog) Shorthands() []protocol.Shorthand {
@@ -130,6 +130,7 @@ func RulesOf(p *protocol.Protocol) []refine.Rule {
 	if p.WholeRun == nil {
 		all = append(all, rules.AppliedInOrder)
 	}
+	all = append(all, rules.EventuallyChosen)
 	if p.Variables != nil {
 		all = append(all, rules.OfStateTraces...)
 	}

@@ -26,12 +26,12 @@ type Header struct {
 	Acceptors, Faulty, Learners []string
 	Weights                     Weights
 	// Quorums has each kind of quorum, and Settings the JSON of the protocols' other keys.
-	Quorums                        map[string]Quorums
-	Settings                       map[string]string
-	InitialBallot                  json.RawMessage
-	Infer, Allow                   []string
-	PrunesDecided, InOrder, MidRun *bool
-	GroupBy                        string
+	Quorums                                 map[string]Quorums
+	Settings                                map[string]string
+	InitialBallot                           json.RawMessage
+	Infer, Allow                            []string
+	PrunesDecided, InOrder, MidRun, Settled *bool
+	GroupBy                                 string
 	// ClockSkew is JSON.
 	ClockSkew string
 
@@ -47,7 +47,7 @@ type Header struct {
 }
 
 // laterKeys are newer than the format. A stored trace may have a key like one of them, which therefore gets only a warning.
-var laterKeys = []string{"learners", "groupBy", "inOrder", "midRun", "clockSkew", "weights"}
+var laterKeys = []string{"learners", "groupBy", "inOrder", "midRun", "clockSkew", "weights", "settled"}
 
 // HeaderKeys lists the keys of a header, but for the version.
 func (c Catalog) HeaderKeys() []string {
@@ -151,6 +151,11 @@ func (h *Header) set(c Catalog, key, raw string) (err error) {
 		h.InOrder, err = readSwitch(raw)
 	case "midrun":
 		h.MidRun, err = readSwitch(raw)
+	case "settled":
+		if h.Settled, err = readSwitch(raw); err != nil && !jsontext.IsString(raw) {
+			h.Settled = nil
+			return errUnknownKey // a stored trace may give a time or a count
+		}
 	case "clockskew":
 		h.ClockSkew = raw
 		_, err = readSkew(raw)
@@ -232,6 +237,7 @@ func (h Header) Over(base Header) Header {
 	h.Spec, h.Place = cmp.Or(h.Spec, base.Spec), cmp.Or(h.Place, base.Place)
 	h.Ignored, h.DigitsAsNumbers = slices.Concat(base.Ignored, h.Ignored), h.DigitsAsNumbers || base.DigitsAsNumbers
 	h.PrunesDecided, h.InOrder, h.MidRun = cmp.Or(h.PrunesDecided, base.PrunesDecided), cmp.Or(h.InOrder, base.InOrder), cmp.Or(h.MidRun, base.MidRun)
+	h.Settled = cmp.Or(h.Settled, base.Settled)
 	h.GroupBy, h.ClockSkew = cmp.Or(h.GroupBy, base.GroupBy), cmp.Or(h.ClockSkew, base.ClockSkew)
 	h.Quorums, h.Settings = over(h.Quorums, base.Quorums), over(h.Settings, base.Settings)
 	h.Infer, h.Allow = sortedSet(h.Infer, base.Infer), sortedSet(h.Allow, base.Allow)
@@ -299,6 +305,7 @@ func (h Header) Members() string {
 	add("groupBy", jsontext.Quote(h.GroupBy))
 	addSwitch("inOrder", h.InOrder)
 	addSwitch("midRun", h.MidRun)
+	addSwitch("settled", h.Settled)
 	add("clockSkew", h.ClockSkew)
 	for _, key := range slices.Sorted(maps.Keys(h.Settings)) {
 		add(key, h.Settings[key])

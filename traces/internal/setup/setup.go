@@ -23,10 +23,10 @@ type Setup struct {
 	Roster   *Roster
 	// Config holds in every slot until a reconfiguration. It is nil if the header
 	// has no acceptors: the events can then be read, but not checked.
-	Config                         *vocab.Config
-	Initial                        vocab.Ballot
-	PrunesDecided, InOrder, MidRun bool
-	Skew                           Skew
+	Config                                  *vocab.Config
+	Initial                                 vocab.Ballot
+	PrunesDecided, InOrder, MidRun, Settled bool
+	Skew                                    Skew
 	// Learners has those that have been listed so far.
 	Learners vocab.Set
 
@@ -63,7 +63,7 @@ type Suspects struct {
 // New checks a header. Suspects may be nil.
 func New(c Catalog, h Header, suspects *Suspects) (*Setup, error) {
 	s := &Setup{Header: h, Catalog: c, Roster: newRoster(), suspects: suspects}
-	s.PrunesDecided, s.InOrder, s.MidRun = isOn(h.PrunesDecided), isOn(h.InOrder), isOn(h.MidRun)
+	s.PrunesDecided, s.InOrder, s.MidRun, s.Settled = isOn(h.PrunesDecided), isOn(h.InOrder), isOn(h.MidRun), isOn(h.Settled)
 	var err error
 	if s.Protocol, err = c.Find(h.Spec); err != nil {
 		return nil, err

@@ -68,6 +68,8 @@ func Write(w io.Writer, run *check.Run) error {
 		return input.Problem(trace.File, 0, "this is a state trace, and shrink takes events: its first %d states show the violation", s.target.State)
 	case s.target.Rule == rules.AppliedInOrder.Name:
 		return input.Problem(s.target.File, s.target.Line, "this violation spans two slots, and shrink keeps one: the two decides in the report of check are all that it takes")
+	case s.target.Rule == rules.EventuallyChosen.Name:
+		return input.Problem(s.target.File, s.target.Line, "this violation is a message that never came, so any shorter trace has it too: read the report of check")
 	case s.files == nil:
 		s.files = []string{trace.File}
 	}

@@ -27,7 +27,10 @@ func (s *Store) Direct() Direct {
 func (d Direct) Value(json string) vocab.Value { return d.now.slot.journal.intern(json) }
 
 // At says which state the steps that follow lead to.
-func (d Direct) At(state int) { d.now.entry.Line, d.now.number = state, state }
+func (d Direct) At(state int) {
+	d.now.entry.Line, d.now.number = state, state
+	d.now.slot.begun, d.now.slot.last = 1, mention{number: state, line: state}
+}
 
 // Step checks one step.
 func (d Direct) Step(step *vocab.Step) {

@@ -3,6 +3,7 @@ package slots
 import (
 	"cmp"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/tidwall/btree"
@@ -31,12 +32,40 @@ type enabler struct {
 // mayBeEnabled reports whether a kind of step may need a message that its slot has not been given yet.
 func (s *Store) mayBeEnabled(kind vocab.Kind) bool { return s.enabledKinds[kind] }
 
+// highestEnabled returns the highest ballot of the enablers that cover a slot, and that one's node. It is for the end of the log.
+func (r *ranges) highestEnabled(slot uint64) (vocab.Ballot, string) {
+	if r.rising == nil {
+		for e, started := range r.enablers.All() {
+			r.rising = append(r.rising, risingBallot{started.from, e.ballot, started.node})
+		}
+		slices.SortFunc(r.rising, func(a, b risingBallot) int { return cmp.Or(cmp.Compare(a.from, b.from), b.ballot.Compare(a.ballot)) })
+		var highest vocab.Ballot
+		r.rising = slices.DeleteFunc(r.rising, func(b risingBallot) bool {
+			isLower := !highest.Less(b.ballot)
+			highest = highest.Max(b.ballot)
+			return isLower
+		})
+	}
+	if above := sort.Search(len(r.rising), func(i int) bool { return r.rising[i].from > slot }); above > 0 {
+		return r.rising[above-1].ballot, r.rising[above-1].node
+	}
+	return vocab.Ballot{}, ""
+}
+
+// risingBallot is an enabler that is higher than any from a lower slot.
+type risingBallot struct {
+	from   uint64
+	ballot vocab.Ballot
+	node   string
+}
+
 // takeFrom takes an event to every integer slot from its own up to the last. It counts as a
 // step once, and once more in each slot that it lists. No such event can be in error.
 func (s *Store) takeFrom(e *event.Event, last uint64) {
 	ranges, listed := s.ownRanges(), e.Reports()
 	for _, report := range listed {
 		if key := s.numbered(report.Slot); s.holds(key, key.Hash()) {
+			s.mentioned(s.slot(key))
 			_ = s.takeIn(s.slot(key), refine.Count, report)
 		}
 	}

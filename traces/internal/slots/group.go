@@ -17,6 +17,8 @@ type group struct {
 	name string
 	id   uint32
 	*ranges
+	highestDecided uint64
+	deciders       []*decider
 }
 
 // ranges is what a group keeps of its fromSlot events. The groups that have had none share one.
@@ -28,6 +30,10 @@ type ranges struct {
 	// undecided has, for each acceptor, the named slots that it has not decided. Only prunesDecided needs it.
 	undecided        map[vocab.Acceptor]*btree.Set[uint64]
 	reconfigurations Reconfigurations
+	// covering has the fromSlot messages that no later one covers, in order.
+	covering []covering
+	rising   []risingBallot
+	duel     duel
 }
 
 // groups has every group of a store. The first has no name.

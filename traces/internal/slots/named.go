@@ -25,6 +25,8 @@ const (
 // namedSlots is the slots that some line has named.
 type namedSlots struct {
 	count, reloaded int
+	// unloadedOpen counts the unloaded slots in which nothing is chosen. LatestChosen is the latest first event of the others.
+	unloadedOpen, latestChosen int
 	// latest spares the look-up while events stay in one slot.
 	latest *slot
 	// byNumber has the loaded integer slots that are in no group, and byKey the other loaded ones. Ring has those that may be unloaded, which the
@@ -99,7 +101,7 @@ func (s *Store) load(key terms.Slot) *slot {
 
 func (s *Store) create(sl *slot) {
 	s.named.count++
-	sl.origin = s.templateOf(sl.key)
+	sl.origin, sl.begun = s.templateOf(sl.key), notBegun
 	s.start(sl)
 	if sl.key.Name == "" {
 		s.named.numbers.set(sl.group, sl.key.N, address{})
@@ -173,19 +175,27 @@ func (n *namedSlots) open(where address) *reader {
 	return &reader{data: n.blocks[where.block][where.offset:]}
 }
 
-// unload stores a slot's name, origin, failed levels, loads and journal.
+// unload stores a slot's name, its first and last event if nothing is chosen there, its origin, failed levels, loads and journal.
 func (n *namedSlots) unload(sl *slot) {
 	name, size := storedName(sl.group, sl.key), len(sl.journal.open)
 	for _, segment := range sl.journal.full {
 		size += len(segment)
 	}
-	last, room := len(n.blocks)-1, size+len(name)+5*binary.MaxVarintLen64
+	last, room := len(n.blocks)-1, size+len(name)+9*binary.MaxVarintLen64
 	if last < 0 || len(n.blocks[last])+room > cap(n.blocks[last]) {
 		n.blocks, last = append(n.blocks, make([]byte, 0, max(blockSize, room))), last+1
 	}
 	block := n.blocks[last]
 	where := address{uint32(last), uint32(len(block))}
 	block = append(binary.AppendUvarint(block, uint64(len(name))), name...)
+	if n.staysOpen(sl) {
+		n.unloadedOpen++
+		for _, field := range [...]int{sl.begun, sl.last.number, sl.last.line, int(sl.last.file)} {
+			block = binary.AppendUvarint(block, uint64(field))
+		}
+	} else {
+		block = append(block, 0)
+	}
 	for _, field := range [...]uint64{uint64(sl.origin.id), uint64(sl.stopped()), uint64(sl.loads), uint64(size)} {
 		block = binary.AppendUvarint(block, field)
 	}
@@ -207,10 +217,21 @@ func (n *namedSlots) unload(sl *slot) {
 	}
 }
 
+// isOpenAt reports whether nothing is chosen in an unloaded slot.
+func (n *namedSlots) isOpenAt(where address) bool {
+	stored := n.open(where)
+	stored.text()
+	return stored.uint() != 0
+}
+
 func (s *Store) replay(sl *slot, where address) {
 	s.named.reloaded++
 	stored := s.named.open(where)
 	stored.text()
+	if sl.begun = int(stored.uint()); sl.begun != 0 {
+		sl.last = mention{int(stored.uint()), int(stored.uint()), int32(stored.uint())}
+		s.named.unloadedOpen--
+	}
 	sl.origin = s.templates.all[stored.uint()]
 	stopped, loads := stored.uint(), stored.uint()
 	sl.journal.open = append(sl.journal.open, stored.text()...)

@@ -29,6 +29,7 @@ type prefix struct {
 	// since the coverage was last added up.
 	counts   []int
 	followed int
+	isChosen bool
 }
 
 // pattern is an event without what may differ between two slots that get the same verdict.
@@ -48,8 +49,8 @@ type pattern struct {
 	allow        event.Rules
 }
 
-// progress is where a slot is in the tree.
-type progress struct {
+// cached is where a slot is in the tree.
+type cached struct {
 	// prefix is nil once the slot has had an event that is not in the tree.
 	prefix    *prefix
 	ownBallot vocab.Ballot
@@ -70,7 +71,7 @@ const firstBudget, costOfPrefix, rewardForHit = 1 << 18, 512, 7
 // it does neither, and the event has yet to be judged.
 func (s *Store) follow(sl *slot, e *event.Event) (bool, error) {
 	var m pattern
-	from := sl.progress.prefix
+	from := sl.cached.prefix
 	if s.budget++; from == nil || !s.patternOf(sl, e, &m) {
 		return false, nil
 	}
@@ -95,7 +96,7 @@ func (s *Store) follow(sl *slot, e *event.Event) (bool, error) {
 }
 
 func (s *Store) patternOf(sl *slot, e *event.Event, m *pattern) bool {
-	w := &sl.progress
+	w := &sl.cached
 	m.kind, m.primed, m.missing, m.acc, m.ballot, m.mbal = e.Kind, e.Primed, e.Missing, e.Acc, e.Bal, e.MBal
 	if m.cause, m.allow = e.Cause, e.Allow; e.Acc == vocab.Nobody {
 		m.node = e.Node
@@ -130,7 +131,7 @@ func (s *Store) patternOf(sl *slot, e *event.Event, m *pattern) bool {
 
 // writePrefix journals an event as the number of its prefix, its line, and any new value or ballot.
 func (s *Store) writePrefix(sl *slot, p *prefix, e *event.Event) {
-	w, at := writer{&s.journalFormat, &sl.journal}, &sl.progress
+	w, at := writer{&s.journalFormat, &sl.journal}, &sl.cached
 	isNew := p.value > at.valueCount
 	w.uint(bit(isNew, spellsValue) | bit(p.depth == 1, spellsBallot))
 	w.uint(uint64(p.id))
@@ -149,24 +150,24 @@ func (s *Store) writePrefix(sl *slot, p *prefix, e *event.Event) {
 // recordPrefix judges an event, and adds it to the tree if it is legal.
 func (s *Store) recordPrefix(sl *slot, e *event.Event, m pattern) error {
 	s.restore(sl)
-	from := sl.progress.prefix
+	from := sl.cached.prefix
 	m.node = string([]byte(m.node))
 	p := &prefix{pattern: m, other: from.next, id: len(s.journalFormat.prefixes), depth: from.depth + 1}
 	s.journalFormat.prefixes = append(s.journalFormat.prefixes, p)
-	if m.value > sl.progress.valueCount {
+	if m.value > sl.cached.valueCount {
 		*sl.journal.ids.Put(sl.journal.intern(e.Val)) = uint64(m.value)
 	}
 	s.writePrefix(sl, p, e)
 
 	before, broken := s.counts(), s.broken
 	s.now.prefix = p
-	s.now.prefixSteps = journal{ids: sl.journal.ids, last: position{line: e.Line, ballot: sl.progress.ownBallot}}
+	s.now.prefixSteps = journal{ids: sl.journal.ids, last: position{line: e.Line, ballot: sl.cached.ownBallot}}
 	err := s.takeIn(sl, refine.Count, e.Report())
 	if s.now.prefix = nil; err != nil || s.broken != broken {
-		sl.progress.prefix = nil
+		sl.cached.prefix = nil
 		return err
 	}
-	p.counts, from.next = s.counts(), p
+	p.counts, p.isChosen, from.next = s.counts(), sl.machine.HasChosen(), p
 	for i := range before {
 		p.counts[i] -= before[i]
 	}

@@ -85,6 +85,8 @@ type Store struct {
 	hints  map[hintKey][]Hint
 	hinted map[terms.Slot]bool
 	run    runFacts
+	// events counts those of the whole run.
+	events int
 
 	now currentStep
 }
@@ -118,11 +120,14 @@ type slot struct {
 	key   terms.Slot
 	group uint32
 	// machine has no State while the slot's events are all in the cache of judged slots.
-	machine  machine.Machine
-	progress progress
-	journal  journal
+	machine machine.Machine
+	cached  cached
+	journal journal
 	// origin is the template that it started as a copy of.
 	origin *template
+	// begun is the number of its first event, and last its latest. They are dropped once a value is chosen.
+	begun int
+	last  mention
 	// used is set by each step, and cleared as the slot ages.
 	used  bool
 	loads uint8
@@ -154,7 +159,7 @@ func New(o Options) *Store {
 // Sees reports whether an event happens in any of the store's slots. It has to be called
 // with every event of the run, and just before Take.
 func (s *Store) Sees(e *event.Event) bool {
-	if s.Setup.InOrder {
+	if s.events++; s.Setup.InOrder {
 		s.watchOrder(e)
 	}
 	if e.Kind == vocab.Unknown {
@@ -162,6 +167,9 @@ func (s *Store) Sees(e *event.Event) bool {
 			s.notes.Keep(e, s.Files)
 		}
 		return false
+	}
+	if s.Only == nil && !s.isElsewhere(e) {
+		s.watchPace(e)
 	}
 	if s.run.add(e, s.Setup); e.FromSlot {
 		return !s.isElsewhere(e)

@@ -40,7 +40,9 @@ func (s *Store) take(e *event.Event) error {
 		s.takeFrom(e, math.MaxUint64)
 		return nil
 	}
-	err := s.takeNamed(s.slot(e.Slot), e)
+	sl := s.slot(e.Slot)
+	s.mentioned(sl)
+	err := s.takeNamed(sl, e)
 	if s.Setup.PrunesDecided && e.Kind == vocab.Decide && e.Acc != vocab.Nobody && e.Slot.Name == "" && s.now.trial == nil && !s.Setup.IsFaulty(e.Acc) {
 		s.undecidedBy(e.Acc).Delete(e.Slot.N)
 	}
@@ -73,9 +75,9 @@ func (s *Store) takeNamed(sl *slot, e *event.Event) error {
 // takeIn takes the current event to one slot, given what the event says of that slot.
 func (s *Store) takeIn(sl *slot, mode refine.Mode, said event.Report) error {
 	now, e := &s.now, s.now.event
-	if now.prefix == nil && sl.progress.prefix != nil {
+	if now.prefix == nil && sl.cached.prefix != nil {
 		s.restore(sl)
-		sl.progress.prefix = nil
+		sl.cached.prefix = nil
 	}
 	now.slot = sl
 	if s.mayBeEnabled(e.Kind) {

@@ -52,7 +52,7 @@ func (s *Store) start(sl *slot) {
 	if t.prefixes == nil && (t.isOrigin || t.key.Group == "") {
 		t.prefixes = &prefix{}
 	}
-	if t.shared, t.isOrigin, sl.progress.prefix = true, true, t.prefixes; t.prefixes == nil {
+	if t.shared, t.isOrigin, sl.cached.prefix = true, true, t.prefixes; t.prefixes == nil {
 		s.restore(sl)
 	}
 }

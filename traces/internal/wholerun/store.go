@@ -30,6 +30,8 @@ type Store struct {
 	byName map[string]*group
 	// trusted counts the events that needed steps from before the log's start.
 	trusted int
+	// events counts those of the whole run.
+	events int
 
 	// The rest is about the event under way. Trial is set if it is only tried.
 	group     *group
@@ -66,7 +68,7 @@ func (s *Store) enter(name string) {
 
 // Sees reports whether an event is a step of one of the store's groups.
 func (s *Store) Sees(e *event.Event) bool {
-	if e.Kind != vocab.Unknown {
+	if s.events++; e.Kind != vocab.Unknown {
 		return s.Share.Has(e.Hash)
 	}
 	if e.Slot.Group == "" || s.Share.Has(e.Slot.Hash()) {

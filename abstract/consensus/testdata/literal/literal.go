@@ -13,6 +13,9 @@ type Consensus struct{ Chosen []Value }
 // Level implements State.
 func (Consensus) Level() string { return "consensus" }
 
+// HasChosen is chosen # {}.
+func (s Consensus) HasChosen() bool { return len(s.Chosen) > 0 }
+
 // Mapped implements State.
 func (Consensus) Mapped() State { return nil }
 

@@ -10,7 +10,7 @@ import (
 
 // Reference reads traces of voting.
 var Reference = &Spec{
-	Name: "voting", Types: []string{"1b", "2b", "state"}, Inferences: []Inference{Infer2a}, HasSelf: true,
+	Name: "voting", Types: []string{"1b", "2b", "state"}, Inferences: []Inference{Infer2a}, HasSelf: true, LendsProposals: true,
 	MaxBal: func(s State, a string) Ballot { return s.(Voting).MaxBal[a] },
 	Init:   func(c Constants) Machine { return Voting{Constants: c, MaxBal: Constant(c.Everyone, NoBallot)} },
 }

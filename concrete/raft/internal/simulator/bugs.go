@@ -28,6 +28,18 @@ var bugs = map[string]func(*script){
 	"figure-8":          figure8,
 }
 
+// stalls has the scripts that get a run stuck.
+var stalls = map[string]func(*script){"eventually-chosen": nobodyAcks, "no-quorum": nobodyAcks, "duel": splitsEachVote}
+
+func nobodyAcks(s *script) { s.lead(s.a, s.term) }
+
+func splitsEachVote(s *script) {
+	for term := s.term; term < s.term+12; term++ {
+		s.campaign(s.a, term, s.settled)
+		s.campaign(s.c, term, s.settled)
+	}
+}
+
 func acksDeposedLeader(s *script) {
 	_, last := s.lead(s.a, s.term)
 	s.campaign(s.c, s.term+1, s.settled, s.between...)

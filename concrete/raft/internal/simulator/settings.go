@@ -13,6 +13,7 @@ type settings struct {
 	acceptors      []string
 	changesVoters  bool
 	parallelWrites bool
+	isSettled      bool
 	initialLog     position
 	// emptyEntry has a new leader make an entry at once. Without it, old entries stay uncommitted for longer.
 	emptyEntry bool

@@ -28,7 +28,10 @@ const (
 // A bug comes at the end of the run, and is the first violation of the level that has
 // its rule. It gets the events that it needs, even if fewer were asked for.
 func Write(w io.Writer, s protocol.Simulation) error {
-	bug := bugs[s.Bug]
+	bug, stall := bugs[s.Bug], stalls[s.Bug]
+	if stall != nil {
+		bug = stall
+	}
 	if s.Bug != "" && bug == nil {
 		return fmt.Errorf("%q is not a rule that a raft trace can break: use one of %s", s.Bug, strings.Join(Bugs(), ", "))
 	}
@@ -37,7 +40,7 @@ func Write(w io.Writer, s protocol.Simulation) error {
 	reserved := 0
 	if bug != nil {
 		// Voting is judged only while the voters stay as they were.
-		chosen.changesVoters, reserved = false, bugEvents
+		chosen.changesVoters, chosen.isSettled, reserved = false, stall != nil, bugEvents
 	}
 	out := newTrace(w, chosen)
 	if bug == nil {

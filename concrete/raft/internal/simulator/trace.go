@@ -52,7 +52,8 @@ func newTrace(w io.Writer, s settings) *trace {
 		Acceptors      []string `json:"acceptors"`
 		ParallelWrites bool     `json:"parallelWrites,omitempty"`
 		InitialLog     position `json:"initialLog,omitzero"`
-	}{Version: 1, Spec: "raft", Acceptors: s.acceptors, ParallelWrites: s.parallelWrites}
+		Settled        bool     `json:"settled,omitempty"`
+	}{Settled: s.isSettled, Version: 1, Spec: "raft", Acceptors: s.acceptors, ParallelWrites: s.parallelWrites}
 	if s.logsInitialLog {
 		header.InitialLog = s.initialLog
 	}

@@ -57,3 +57,14 @@ var bugs = map[string]func(*chain){
 		c.reconfigure([4]int{11, 10, 10, 10})
 	},
 }
+
+// stalls has the votes of a height that gets stuck.
+var stalls = map[string]func(*chain){"eventually-chosen": halfAreSilent, "no-quorum": halfAreSilent, "duel": func(c *chain) {
+	for round := range 12 {
+		c.vote("prevote", round, "x", v1, v2)
+		c.vote("prevote", round, "", v3)
+		c.vote("precommit", round, "", first...)
+	}
+}}
+
+func halfAreSilent(c *chain) { c.vote("prevote", 0, "x", v1, v2) }

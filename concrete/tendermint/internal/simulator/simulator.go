@@ -36,9 +36,13 @@ type chain struct {
 	height int
 }
 
-// Write writes a run. A bug comes in a height of its own, halfway through.
+// Write writes a run. A bug comes in a height of its own, halfway through. One that gets the run stuck ends it.
 func Write(w io.Writer, s protocol.Simulation) error {
 	bug, known := bugs[s.Bug]
+	stall, isStall := stalls[s.Bug]
+	if isStall {
+		bug, known = stall, true
+	}
 	if s.Bug != "" && !known {
 		return fmt.Errorf("tendermint can't break %s: use one of %s", s.Bug, strings.Join(slices.Sorted(maps.Keys(bugs)), ", "))
 	}
@@ -47,6 +51,9 @@ func Write(w io.Writer, s protocol.Simulation) error {
 	if s.Bug == "" && s.Seed%3 == 0 {
 		c.faulty = names[3]
 		header += fmt.Sprintf(`,"faulty":[%q]`, c.faulty)
+	}
+	if isStall {
+		header += `,"settled":true`
 	}
 	fmt.Fprintln(c.out, header+"}") // the writer keeps its first error for Flush
 	length, limit := s.Events, s.Events
@@ -61,8 +68,9 @@ func Write(w io.Writer, s protocol.Simulation) error {
 		c.height, c.limit = c.height+1, math.MaxInt
 		bug(c)
 	}
-	c.limit = limit
-	c.runUntil(length)
+	if c.limit = limit; !isStall {
+		c.runUntil(length)
+	}
 	return c.out.Flush()
 }
 

@@ -35,6 +35,8 @@ type Trace struct {
 	Report    []layout.Line
 	Timelines []Timeline
 	Figures   []Figure
+	// Stuck has the lines that say where the run is stuck.
+	Stuck []string
 	// Slot and Ballot are the protocol's own words, if it has those.
 	Slot, Ballot string
 	// WholeRun is set if the timelines are not those of single slots.
