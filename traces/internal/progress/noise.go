@@ -37,10 +37,10 @@ func rank(a report.Alike) int {
 // isInFlight reports whether slots were begun so late that the log may have ended before they could.
 func isInFlight(a *report.Alike, trace *report.Trace, latestChosen int) bool {
 	events := max(trace.Input.Events, trace.Input.States)
-	age, isOvertaken := events-a.Begun, latestChosen > a.Ended
+	isOvertaken := latestChosen > a.Ended && events-a.Ended > events/4
 	isSettled := slices.ContainsFunc(trace.Levels[len(trace.Levels)-1].Broken, func(c report.RuleCount) bool { return c.Rule == rules.EventuallyChosen.Name })
 	switch {
-	case isSettled, a.Duel != nil, age > recent(events), isOvertaken && age > events/4:
+	case isSettled, a.Duel != nil, events-a.Begun > recent(events), isOvertaken:
 		return false
 	case trace.Verdict == report.Fail:
 		return true // a violation says more
@@ -54,5 +54,5 @@ func recent(events int) int { return max(200, min(events/10, 100_000)) }
 // IsBehind reports whether a node has stopped deciding. It is lag slots behind another
 // that has decided count slots, and has been silent for the last age of all the events.
 func IsBehind(lag, count uint64, age, events int) bool {
-	return lag >= max(3, min(count/10, 1000)) && age > min(events/4, recent(events))
+	return lag >= max(10, min(count/10, 1000)) && age > min(events/4, recent(events))
 }
