@@ -45,6 +45,9 @@ func (p *Pack) number(n uint64) uint64 {
 	return n
 }
 
+// Number passes any number.
+func (p *Pack) Number(n *uint64) { *n = p.number(*n) }
+
 // Count passes a number from 0 up.
 func (p *Pack) Count(n *int32) { *n = int32(p.number(uint64(*n))) }
 

@@ -19,7 +19,7 @@ func Protocol(name string, chain protocol.Chain, voteFields ...protocol.Field) *
 		Name: name, Chain: chain, Abstract: true,
 		Messages: []protocol.Message{
 			{Type: "1a", Kind: vocab.Msg1a, Fields: []protocol.Field{bal}, FromSlot: true, OnlyImplies: true, Says: says},
-			{Type: "1b", Kind: vocab.Msg1b, Fields: []protocol.Field{acc, bal}, Report: []protocol.Field{{Name: "mbal"}}, FromSlot: true, Says: says, Aliases: []string{"promise"}},
+			{Type: "1b", Kind: vocab.Msg1b, Fields: []protocol.Field{acc, bal}, Report: []protocol.Field{{Name: "mbal"}}, FromSlot: true, Rises: true, Says: says, Aliases: []string{"promise"}},
 			{Type: "2a", Kind: vocab.Msg2a, Fields: []protocol.Field{bal, val}, LendsValue: true, Says: says, Answers: []string{"1b"}},
 			{
 				Type: "2b", Kind: vocab.Msg2b, Fields: append([]protocol.Field{acc, bal, optionalVal}, voteFields...), Complete: completeVote, Vote: true,

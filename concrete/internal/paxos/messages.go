@@ -35,7 +35,7 @@ type promises interface{ Promised(vocab.Ballot) vocab.Set }
 // Promise returns the 1b. If a log leaves out what a promise reports, fillIn adds the true report.
 func Promise(fillIn func(protocol.State, *vocab.Step)) protocol.Message {
 	return protocol.Message{
-		Type: "1b", Kind: vocab.Msg1b, Fields: []protocol.Field{acc, bal}, FromSlot: true,
+		Type: "1b", Kind: vocab.Msg1b, Fields: []protocol.Field{acc, bal}, FromSlot: true, Rises: true,
 		Report: []protocol.Field{
 			{Name: "mbal", Holds: protocol.LastBallot, MayBeNone: true, Aliases: []string{
 				"mballot", "vbal", "vballot", "maxvbal", "lastbal", "lastballot", "acceptedballot", "bal", "ballot",

@@ -129,13 +129,13 @@ const recentTemplates = 1000
 // history yields a slot's steps, after those of up to depth templates before it.
 func (s *Store) history(sl *slot, depth int) iter.Seq[*Entry] {
 	line := []*slot{sl}
-	for ; sl.origin != nil && len(line) <= depth; sl = &sl.origin.slot {
-		line = append(line, &sl.origin.slot)
+	for ; sl.origin != nil && len(line) <= depth; sl = line[len(line)-1] {
+		line = append(line, sl.origin.asSlot())
 	}
 	return func(yield func(*Entry) bool) {
 		for _, sl := range slices.Backward(line) {
 			for e := range s.journalFormat.read(&sl.journal) {
-				if !yield(e) {
+				if !s.overtakenBy(sl, e, yield) || !yield(e) {
 					return
 				}
 			}

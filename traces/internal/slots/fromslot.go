@@ -2,97 +2,95 @@ package slots
 
 import (
 	"cmp"
+	"math"
 	"slices"
-	"sort"
-	"strings"
 
 	"github.com/tidwall/btree"
 
 	"github.com/paxtrace/paxtrace/refine"
 	"github.com/paxtrace/paxtrace/refine/vocab"
 	"github.com/paxtrace/paxtrace/traces/internal/event"
-	"github.com/paxtrace/paxtrace/traces/internal/setup"
 )
-
-// enabled is the steps of one kind in one ballot.
-type enabled struct {
-	kind   vocab.Kind
-	ballot vocab.Ballot
-}
-
-// enabler is a message with fromSlot that only enables some steps.
-type enabler struct {
-	kind vocab.Kind
-	from uint64
-	line int
-	file int32
-	node string
-}
-
-// mayBeEnabled reports whether a kind of step may need a message that its slot has not been given yet.
-func (s *Store) mayBeEnabled(kind vocab.Kind) bool { return s.enabledKinds[kind] }
-
-// highestEnabled returns the highest ballot of the enablers that cover a slot, and that one's node. It is for the end of the log.
-func (r *ranges) highestEnabled(slot uint64) (vocab.Ballot, string) {
-	if r.rising == nil {
-		for e, started := range r.enablers.All() {
-			r.rising = append(r.rising, risingBallot{started.from, e.ballot, started.node})
-		}
-		slices.SortFunc(r.rising, func(a, b risingBallot) int { return cmp.Or(cmp.Compare(a.from, b.from), b.ballot.Compare(a.ballot)) })
-		var highest vocab.Ballot
-		r.rising = slices.DeleteFunc(r.rising, func(b risingBallot) bool {
-			isLower := !highest.Less(b.ballot)
-			highest = highest.Max(b.ballot)
-			return isLower
-		})
-	}
-	if above := sort.Search(len(r.rising), func(i int) bool { return r.rising[i].from > slot }); above > 0 {
-		return r.rising[above-1].ballot, r.rising[above-1].node
-	}
-	return vocab.Ballot{}, ""
-}
-
-// risingBallot is an enabler that is higher than any from a lower slot.
-type risingBallot struct {
-	from   uint64
-	ballot vocab.Ballot
-	node   string
-}
 
 // takeFrom takes an event to every integer slot from its own up to the last. It counts as a
 // step once, and once more in each slot that it lists. No such event can be in error.
 func (s *Store) takeFrom(e *event.Event, last uint64) {
-	ranges, listed := s.ownRanges(), e.Reports()
-	for _, report := range listed {
+	all, isTrial := &s.ownRanges().putOff, s.now.trial != nil
+	all.taken++
+	sender := s.promiserOf(e)
+	// The slots that the event lists start from templates that have not had it.
+	for _, report := range e.Reports() {
 		if key := s.numbered(report.Slot); s.holds(key, key.Hash()) {
-			s.mentioned(s.slot(key))
-			_ = s.takeIn(s.slot(key), refine.Count, report)
+			sl := s.visit(key, &report)
+			s.mentioned(sl)
+			_ = s.takeIn(sl, refine.Count, report)
 		}
 	}
-	for _, number := range s.namedFrom(e, last) {
-		_, isListed := slices.BinarySearchFunc(listed, number, func(r event.Report, n uint64) int { return cmp.Compare(r.Slot, n) })
-		if !isListed {
-			_ = s.takeIn(s.slot(s.numbered(number)), refine.Judge, e.Report())
+	isLegalAtTop := s.takeInSpans(e, last)
+	switch {
+	case isLegalAtTop && s.needsOnlyDue(sender, e):
+		s.takeInNamed(e, sender, s.dueFrom(sender, e.Slot.N))
+		if !isTrial {
+			all.add(sender, e)
+		}
+	case sender.isRepeat(e):
+		s.takeInNamed(e, sender, s.dueFrom(sender, e.Slot.N))
+		return
+	default:
+		s.takeInNamed(e, sender, s.namedFrom(e, last))
+	}
+	if sender != nil && !isTrial {
+		if sender.highest, sender.settledFrom = sender.highest.Max(e.Bal), math.MaxUint64; isLegalAtTop && s.Setup.Message(e.Kind).Rises {
+			sender.settledFrom = e.Slot.N
 		}
 	}
-	ranges.unnamed.split(e.Slot.N)
-	spans := []*span{ranges.unnamed.top}
-	enables := enabled{s.Setup.Message(e.Kind).OnlyEnables, e.Bal}
-	if enables.kind == vocab.Unknown {
+}
+
+// takeInSpans takes a fromSlot event to the slots that no line has named. It reports whether it is a new and legal step in the highest.
+func (s *Store) takeInSpans(e *event.Event, last uint64) (isLegalAtTop bool) {
+	unnamed, enables := &s.group.unnamed, s.Setup.Message(e.Kind).OnlyEnables
+	s.split(e.Slot.N)
+	spans := []*span{unnamed.top}
+	if enables == vocab.Unknown {
 		spans = s.spansBetween(e.Slot.N, last)
 	}
 	for _, sp := range spans {
 		mode := refine.Judge
-		if sp == ranges.unnamed.top && s.countsRanges() {
+		if sp == unnamed.top && s.countsRanges() {
 			mode = refine.Count
 		}
 		s.now.span = sp
-		_ = s.takeIn(&s.copyOnWrite(sp).slot, mode, e.Report())
+		t := s.copyOnWrite(sp)
+		isLegalAtTop = s.takeUnlisted(t.loaded, mode) && sp == unnamed.top && t.stopped() == 0
 		s.now.span = nil
 	}
-	if known := ranges.enablers.Get(enables); enables.kind != vocab.Unknown && s.now.trial == nil && (known == nil || e.Slot.N < known.from) {
-		*ranges.enablers.Put(enables), s.enabledKinds[enables.kind] = enabler{e.Kind, e.Slot.N, e.Line, e.File, strings.Clone(e.Node)}, true
+	if enables != vocab.Unknown && s.now.trial == nil {
+		s.keepEnabler(e, enables)
 	}
+	return isLegalAtTop
+}
+
+// takeInNamed takes a fromSlot event to those of some named slots that it does not list. The sender may be nil.
+func (s *Store) takeInNamed(e *event.Event, sender *promiser, numbers []uint64) {
+	said, settles := e.Report(), sender != nil && s.now.trial == nil && s.Setup.Message(e.Kind).Rises
+	for _, number := range numbers {
+		_, isListed := slices.BinarySearchFunc(e.Reports(), number, func(r event.Report, n uint64) int { return cmp.Compare(r.Slot, n) })
+		if !isListed && s.takeUnlisted(s.visit(s.numbered(number), &said), refine.Judge) && settles {
+			sender.due.Delete(number)
+		}
+	}
+}
+
+// takeUnlisted takes the current fromSlot event to a slot that it does not list. It reports whether
+// that is a new step there, which is legal by the log alone.
+func (s *Store) takeUnlisted(sl *slot, mode refine.Mode) bool {
+	now, broken := &s.now, s.broken
+	now.isNew, now.trusted = false, false
+	_ = s.takeIn(sl, mode, now.event.Report())
+	if now.trial != nil {
+		return *now.trial == Trial{} && now.isNew
+	}
+	return now.isNew && !now.trusted && s.broken == broken
 }
 
 // namedFrom lists the named slots that a fromSlot event has to be taken to now.
@@ -125,24 +123,4 @@ func (s *Store) undecidedBy(a vocab.Acceptor) *btree.Set[uint64] {
 		}
 	}
 	return ranges.undecided[a]
-}
-
-// catchUp gives the current slot the message that enables an event, if one with fromSlot covers it.
-func (s *Store) catchUp(e *event.Event) {
-	now := &s.now
-	started := s.group.enablers.At(enabled{e.Kind, e.Bal})
-	now.step = vocab.Step{Kind: started.kind, Acc: vocab.Nobody, Bal: e.Bal}
-	key := now.slot.key
-	if now.span != nil {
-		key.N = now.span.first
-	}
-	if started.kind != vocab.Unknown && key.Name == "" && started.from <= key.N {
-		s.monitor.Mode = refine.Replay
-		now.entry.Line, now.entry.File, now.entry.Node, now.entry.Allow = started.line, started.file, started.node, event.Rules{}
-		// It has been sent, so it is no part of a trial.
-		trial := now.trial
-		now.trial = nil
-		s.stepper.Take(&now.slot.machine, &now.step, setup.Logged)
-		now.trial = trial
-	}
 }

@@ -17,16 +17,15 @@ type group struct {
 	name string
 	id   uint32
 	*ranges
-	highestDecided uint64
-	deciders       []*decider
+	highestVoted, highestDecided uint64
+	deciders                     []*decider
 }
 
 // ranges is what a group keeps of its fromSlot events. The groups that have had none share one.
 type ranges struct {
-	unnamed unnamedSlots
-	// enablers has the fromSlot messages that only enable other steps. A slot gets such a message
-	// only when one of those steps comes, so finished slots pay nothing for it.
-	enablers index.Table[enabled, enabler]
+	unnamed  unnamedSlots
+	enablers index.ByBallot[enablers]
+	putOff   putOff
 	// undecided has, for each acceptor, the named slots that it has not decided. Only prunesDecided needs it.
 	undecided        map[vocab.Acceptor]*btree.Set[uint64]
 	reconfigurations Reconfigurations

@@ -24,6 +24,8 @@ type Entry struct {
 	Node string
 	// Allow has the rules that its event waives.
 	Allow event.Rules
+	// overtakesFrom, unless 0, makes a promise stand for its sender's that were put off, from that number on.
+	overtakesFrom int
 }
 
 // journal is a slot's steps in about five bytes each. It is all that remains of a
@@ -64,6 +66,7 @@ const (
 	hasFile
 	hasMarksOrAllow
 	listsVotes
+	overtakes
 	causeShift = iota
 )
 
@@ -126,6 +129,16 @@ type journalFormat struct {
 	rules    dictionary[event.Rules]
 	configs  dictionary[*vocab.Config]
 	prefixes []*prefix
+	// hasNodes is set once a leader has had a name.
+	hasNodes bool
+}
+
+func (c *journalFormat) nodeID(node string) uint64 {
+	if id := c.nodes.ids.Get(node); id != nil {
+		return *id - 1
+	}
+	c.hasNodes = c.hasNodes || node != ""
+	return c.nodes.id(strings.Clone(node))
 }
 
 func bit(set bool, value uint64) uint64 {
@@ -153,7 +166,7 @@ func (w writer) int(n int64)   { w.open = binary.AppendVarint(w.open, n) }
 func (w writer) entry(e *Entry) {
 	rare := uint64(e.Cause)<<causeShift | bit(e.Faulty, isFaulty) | bit(e.Primed, isPrimed) | bit(e.Unlogged, isUnlogged) |
 		bit(e.More != nil, hasMore) | bit(e.Node != "", hasNode) | bit(e.File != w.last.file, hasFile) |
-		bit(e.Marks != 0 || e.Allow != event.Rules{}, hasMarksOrAllow) | bit(e.ListsVotes, listsVotes)
+		bit(e.Marks != 0 || e.Allow != event.Rules{}, hasMarksOrAllow) | bit(e.ListsVotes, listsVotes) | bit(e.overtakesFrom != 0, overtakes)
 	if w.uint(uint64(e.Kind)<<kindShift | bit(!e.MBal.None(), hasMBal) | bit(rare != 0, hasRareBits)); rare != 0 {
 		w.uint(rare)
 	}
@@ -168,10 +181,10 @@ func (w writer) entry(e *Entry) {
 		w.uint(uint64(e.File))
 	}
 	if e.Node != "" {
-		if w.nodes.ids.Get(e.Node) == nil {
-			w.nodes.id(strings.Clone(e.Node))
-		}
-		w.uint(w.nodes.id(e.Node))
+		w.uint(w.nodeID(e.Node))
+	}
+	if e.overtakesFrom != 0 {
+		w.uint(uint64(e.overtakesFrom))
 	}
 	if rare&hasMarksOrAllow != 0 {
 		w.uint(uint64(e.Marks))

@@ -16,8 +16,9 @@ import (
 const (
 	// The store keeps fewestLoaded slots loaded, and one more for each that it has had to load again.
 	fewestLoaded, mostLoaded = 96, 8192
-	// mostLoads bounds the time spent on replays: a slot that has been loaded again that often stays loaded.
-	mostLoads = 3
+	// mostLoads bounds the time spent on replays: a slot that has been loaded again that often stays loaded,
+	// unless its journal is short.
+	mostLoads, shortJournal = 3, 256
 
 	blockSize = 256 << 10
 )
@@ -105,6 +106,7 @@ func (s *Store) create(sl *slot) {
 	s.start(sl)
 	if sl.key.Name == "" {
 		s.named.numbers.set(sl.group, sl.key.N, address{})
+		s.group.putOff.noteNamed(sl)
 		for _, undecided := range s.group.undecided {
 			undecided.Load(sl.key.N)
 		}
@@ -124,7 +126,7 @@ func (n *namedSlots) makeRoom() *slot {
 	for {
 		n.clockHand = (n.clockHand + 1) % len(n.ring)
 		switch sl := n.ring[n.clockHand]; {
-		case sl.loads >= mostLoads:
+		case sl.loads >= mostLoads && (len(sl.journal.open) > shortJournal || sl.journal.full != nil):
 			n.ring[n.clockHand] = &slot{}
 			return n.ring[n.clockHand]
 		case sl.used:
@@ -175,13 +177,13 @@ func (n *namedSlots) open(where address) *reader {
 	return &reader{data: n.blocks[where.block][where.offset:]}
 }
 
-// unload stores a slot's name, its first and last event if nothing is chosen there, its origin, failed levels, loads and journal.
+// unload stores a slot's name, its first and last event if nothing is chosen there, its origin, failed levels, loads, promises and journal.
 func (n *namedSlots) unload(sl *slot) {
 	name, size := storedName(sl.group, sl.key), len(sl.journal.open)
 	for _, segment := range sl.journal.full {
 		size += len(segment)
 	}
-	last, room := len(n.blocks)-1, size+len(name)+9*binary.MaxVarintLen64
+	last, room := len(n.blocks)-1, size+len(name)+11*binary.MaxVarintLen64
 	if last < 0 || len(n.blocks[last])+room > cap(n.blocks[last]) {
 		n.blocks, last = append(n.blocks, make([]byte, 0, max(blockSize, room))), last+1
 	}
@@ -196,7 +198,10 @@ func (n *namedSlots) unload(sl *slot) {
 	} else {
 		block = append(block, 0)
 	}
-	for _, field := range [...]uint64{uint64(sl.origin.id), uint64(sl.stopped()), uint64(sl.loads), uint64(size)} {
+	for _, field := range [...]uint64{
+		uint64(sl.origin.id), uint64(sl.stopped()), uint64(sl.loads),
+		uint64(sl.promised.upTo), uint64(sl.promised.sparedFrom)<<1 | bit(sl.promised.needsAll, 1), uint64(size),
+	} {
 		block = binary.AppendUvarint(block, field)
 	}
 	for _, segment := range sl.journal.full {
@@ -233,8 +238,9 @@ func (s *Store) replay(sl *slot, where address) {
 		s.named.unloadedOpen--
 	}
 	sl.origin = s.templates.all[stored.uint()]
-	stopped, loads := stored.uint(), stored.uint()
+	stopped, loads, upTo, spared := stored.uint(), stored.uint(), stored.uint(), stored.uint()
+	sl.promised = promised{int(upTo), int(spared >> 1), spared&1 != 0}
 	sl.journal.open = append(sl.journal.open, stored.text()...)
 	s.restore(sl)
-	*sl.machine.Stopped(), sl.loads = refine.Levels(stopped), uint8(loads)+1
+	*sl.machine.Stopped(), sl.loads = refine.Levels(stopped), min(uint8(loads)+1, mostLoads)
 }

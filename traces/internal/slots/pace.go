@@ -46,7 +46,8 @@ type covering struct {
 func (s *Store) watchPace(e *event.Event) {
 	switch message := s.Setup.Message(e.Kind); {
 	case message.Vote:
-		if s.enter(e.Slot.Group); s.group.duel.count > 0 && !s.Setup.IsFaulty(e.Acc) {
+		s.enter(e.Slot.Group)
+		if s.group.highestVoted = max(s.group.highestVoted, e.Slot.N); s.group.duel.count > 0 && !s.Setup.IsFaulty(e.Acc) {
 			s.group.duel = duel{highest: s.group.duel.highest}
 		}
 	case e.Kind == vocab.Decide && e.Slot.Name == "" && e.Slot.N > 0 && !s.Setup.IsFaulty(e.Acc):

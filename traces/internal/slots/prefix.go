@@ -199,6 +199,7 @@ func (s *Store) restore(sl *slot) {
 	sl.machine, s.monitor.Mode = s.fork(sl.origin), refine.Replay
 	s.journalFormat.restore(&sl.journal, func(e *Entry) bool {
 		sl.machine.Step(&e.Step)
+		s.stepOvertaken(sl, e)
 		return true
 	})
 }

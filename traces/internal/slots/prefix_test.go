@@ -65,8 +65,13 @@ type judged struct {
 	Timelines []report.Timeline
 }
 
-func judge(t *testing.T, trace string, flags setup.Header, credits int) (all judged, followed int) {
-	reader, batch := event.NewReader(mapping.Protocols(), "run", strings.NewReader(trace), nil, ""), event.NewBatch(1<<20)
+// shortCuts counts the events that followed a path, and the promises that were put off.
+type shortCuts struct{ followed, putOff int }
+
+func withCredits(credits int) func(*Store) { return func(s *Store) { s.budget = credits } }
+
+func judge(t *testing.T, trace string, flags setup.Header, tune func(*Store)) (all judged, used shortCuts) {
+	reader, batch := event.NewReader(mapping.Protocols(), "run", strings.NewReader(trace), nil, ""), event.NewBatch(1<<16)
 	header, err := reader.Header(1 << 20)
 	if err != nil {
 		t.Fatal(err)
@@ -77,7 +82,7 @@ func judge(t *testing.T, trace string, flags setup.Header, credits int) (all jud
 	}
 	reader.Start(event.NewScope(constants), 0)
 	store := New(Options{Setup: constants, Share: terms.Share{Count: 1}, Files: []string{"run"}, Limit: copies})
-	store.budget = credits
+	tune(store)
 	for number := 0; !batch.Last(); {
 		reader.Fetch(batch)
 		if reader.Settle(batch); batch.Err != nil {
@@ -93,13 +98,16 @@ func judge(t *testing.T, trace string, flags setup.Header, credits int) (all jud
 		}
 	}
 	for _, p := range store.journalFormat.prefixes {
-		followed += p.followed
+		used.followed += p.followed
+	}
+	for _, p := range store.group.putOff.promisers {
+		used.putOff += len(p.promises)
 	}
 	all.Outcome = store.Finish()
 	for slot := range uint64(3) {
 		all.Timelines = append(all.Timelines, store.Timeline(terms.Slot{N: copies - 1 - slot}, report.Place{}))
 	}
-	return all, followed
+	return all, used
 }
 
 func TestPathsChangeNothing(t *testing.T) {
@@ -118,9 +126,9 @@ func TestPathsChangeNothing(t *testing.T) {
 			if random.IntN(2) == 0 {
 				flags = setup.Header{Infer: []string{"own", "1a", "2a", "1c", "faulty", "knows"}, Allow: []string{"promise-once", "one-2av"}}
 			}
-			want, _ := judge(t, trace, flags, math.MinInt)
-			got, count := judge(t, trace, flags, 1<<30)
-			if followed += count; fmt.Sprint(want) != fmt.Sprint(got) {
+			want, _ := judge(t, trace, flags, withCredits(math.MinInt))
+			got, used := judge(t, trace, flags, withCredits(1<<30))
+			if followed += used.followed; fmt.Sprint(want) != fmt.Sprint(got) {
 				t.Fatalf("%s %s:\n%.3000s", spec, bug, cmp.Diff(want, got))
 			}
 		}
@@ -144,7 +152,7 @@ func TestSlotsThatOnlyLookAlikeAreJudged(t *testing.T) {
 				{"type":"offer","round":#,"val":1,"primed":true}`, 1, 2),
 		`"infer":["1a","2a"],"initialBallot":1`: both(`{"type":"2b","acc":"A","bal":1,"val":1}{"type":"1b","acc":"A","bal":2,"mbal":#,"mval":1}`, 1, 0),
 	} {
-		got, _ := judge(t, `{"paxtrace":1,"acceptors":["A"],`+header+"}"+events, setup.Header{}, 1<<30)
+		got, _ := judge(t, `{"paxtrace":1,"acceptors":["A"],`+header+"}"+events, setup.Header{}, withCredits(1<<30))
 		if found := got.Findings[0].First; len(found) != 1 || found[0].Slot != "1" {
 			t.Errorf("%s: got %+v", header, found)
 		}

@@ -108,6 +108,9 @@ func (r *reader) entry(e *Entry) {
 	if rare&hasNode != 0 {
 		e.Node = r.nodes.items[r.uint()]
 	}
+	if rare&overtakes != 0 {
+		e.overtakesFrom = int(r.uint())
+	}
 	if rare&hasMarksOrAllow != 0 {
 		e.Marks, e.Allow = vocab.Marks(r.uint()), r.rules.items[r.uint()]
 	}

@@ -83,6 +83,7 @@ func (s *Store) EndRun() *progress.Tally {
 	for _, key := range s.unchosen() {
 		s.enter(key.Group)
 		sl := s.slot(key)
+		s.givePromises(sl)
 		s.restore(sl)
 		if stalled, ok := s.stallOf(sl); ok && sl.begun != notBegun {
 			if tally.Add(&stalled); s.Setup.Settled {
@@ -107,7 +108,7 @@ func (s *Store) stallOf(sl *slot) (_ progress.Slots, isStalled bool) {
 		if covering := s.group.lastCovering(sl.key.N); covering.number > last.number {
 			last = covering
 		}
-		if started, node := s.group.highestEnabled(sl.key.N); stalled.Ballot.Less(started) {
+		if started, node := s.highestEnabled(sl.key.N); stalled.Ballot.Less(started) {
 			stalled.Ballot, starter = started, s.sender(&Entry{Step: vocab.Step{Acc: vocab.Nobody}, Node: node})
 		}
 	}
@@ -142,7 +143,7 @@ func (s *Store) usualStall(sl *slot, highest vocab.Ballot) protocol.Stall {
 
 // leadersOf names the leader of a ballot, and counts the slot's ballots by their leaders, where the log tells.
 func (s *Store) leadersOf(sl *slot, ballot vocab.Ballot) (leader string, counts map[string]int) {
-	if len(s.journalFormat.nodes.items) == 0 {
+	if !s.journalFormat.hasNodes {
 		return "", nil
 	}
 	var counted vocab.Ballot

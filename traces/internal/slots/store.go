@@ -70,7 +70,8 @@ type Store struct {
 	applied map[nodeKey]*applied
 	notes   Notes
 	// budget is what may still be spent on the cache of judged slots.
-	budget int
+	budget      int
+	narrowRange uint64
 
 	// findings are by level.
 	findings []report.Findings
@@ -109,6 +110,10 @@ type currentStep struct {
 	trial *Trial
 	// trusted is set once the event has needed steps from before the log's start.
 	trusted bool
+	// isNew is set once its own step has turned out to be no repeat.
+	isNew bool
+	// overtakesFrom is for its Entry.
+	overtakesFrom int
 	// inferred is the event that an inference has made.
 	inferred event.Event
 	// skipped is the node's previous decide, if the event is a decide that is out of order.
@@ -126,8 +131,9 @@ type slot struct {
 	// origin is the template that it started as a copy of.
 	origin *template
 	// begun is the number of its first event, and last its latest. They are dropped once a value is chosen.
-	begun int
-	last  mention
+	begun    int
+	last     mention
+	promised promised
 	// used is set by each step, and cleared as the slot ages.
 	used  bool
 	loads uint8
@@ -135,19 +141,19 @@ type slot struct {
 
 // New returns a store in which no slot has taken a step.
 func New(o Options) *Store {
-	s := &Store{Options: o, budget: firstBudget, added: make([]int, o.Setup.Causes()+1), agreed: map[terms.Slot]string{}}
+	s := &Store{Options: o, budget: firstBudget, narrowRange: narrowRange, added: make([]int, o.Setup.Causes()+1), agreed: map[terms.Slot]string{}}
 	s.hints, s.hinted = map[hintKey][]Hint{}, map[terms.Slot]bool{}
 	s.applied, s.notes = map[nodeKey]*applied{}, Notes{}
 	s.named = namedSlots{byNumber: map[uint64]*slot{}, byKey: map[terms.Slot]*slot{}, numbers: newDirectory(), names: map[uint32]address{}}
 	s.monitor = refine.Monitor{Allow: o.Setup.Header.Allow, Found: s.found, Trusted: s.trust}
 	s.stepper = machine.Stepper{Monitor: &s.monitor, Record: s.record, Amended: s.countInferred}
-	root := &template{slot: slot{machine: machine.Start(o.Setup, &s.monitor)}, shared: true}
+	root := &template{loaded: &slot{machine: machine.Start(o.Setup, &s.monitor)}, shared: true}
 	s.templates.all = []*template{root}
 	s.groups = groups{byName: map[string]*group{}, shared: s.newRanges()}
 	s.enter("")
 	s.findings = make([]report.Findings, len(s.monitor.Levels()))
-	s.now = currentStep{slot: &root.slot}
-	s.stepper.Initialize(&root.machine)
+	s.now = currentStep{slot: root.loaded}
+	s.stepper.Initialize(&root.loaded.machine)
 	for key := range o.Only {
 		if o.Share.Has(key.Hash()) {
 			s.slot(key) // a slot that is named gets its own violations

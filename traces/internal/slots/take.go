@@ -40,7 +40,7 @@ func (s *Store) take(e *event.Event) error {
 		s.takeFrom(e, math.MaxUint64)
 		return nil
 	}
-	sl := s.slot(e.Slot)
+	sl := s.visit(e.Slot, new(e.Report()))
 	s.mentioned(sl)
 	err := s.takeNamed(sl, e)
 	if s.Setup.PrunesDecided && e.Kind == vocab.Decide && e.Acc != vocab.Nobody && e.Slot.Name == "" && s.now.trial == nil && !s.Setup.IsFaulty(e.Acc) {
@@ -81,15 +81,16 @@ func (s *Store) takeIn(sl *slot, mode refine.Mode, said event.Report) error {
 	}
 	now.slot = sl
 	if s.mayBeEnabled(e.Kind) {
-		s.catchUp(e)
+		s.giveEnabler(e)
 	}
 	s.monitor.Mode, s.monitor.Allow = mode, s.Allowed(e.Allow)
 	now.entry.Line, now.entry.File, now.entry.Node, now.entry.Allow = e.Line, e.File, e.Node, e.Allow
 	s.makeStep(&said)
 	isStep, err := s.stepper.Complete(&sl.machine, &now.step, said.Missing)
 	switch {
-	case !isStep, e.Cause != setup.Logged && !s.isSureToBeLegal():
+	case !isStep, e.Cause != setup.Logged && mode != refine.Replay && !s.isSureToBeLegal():
 	case now.trial != nil:
+		now.isNew = !sl.machine.Sent(&now.step)
 		s.try()
 	default:
 		now.trusted = false
@@ -139,6 +140,9 @@ func (s *Store) record(step *vocab.Step, cause setup.Cause) {
 	entry.Step, entry.Cause = *step, cause
 	isEventItself := cause == setup.Logged && now.event != nil && step.Kind == now.event.Kind
 	entry.Unlogged, entry.ListsVotes = isEventItself && now.event.IsUnlogged(s.Setup), isEventItself && now.event.Reports() != nil
+	if entry.overtakesFrom = 0; step == &now.step && now.event != nil && step.Kind == now.event.Kind {
+		now.isNew, entry.overtakesFrom = true, now.overtakesFrom
+	}
 	// The event's node sent the event. If it is a leader, it also sent what the event implies.
 	if step.Acc != vocab.Nobody || cause != setup.Logged && (now.step.Acc != vocab.Nobody || now.step.Kind == vocab.Decide) {
 		entry.Node = ""

@@ -1,6 +1,8 @@
 package slots
 
 import (
+	"slices"
+
 	"github.com/paxtrace/paxtrace/refine"
 	"github.com/paxtrace/paxtrace/refine/report"
 	"github.com/paxtrace/paxtrace/traces/internal/machine"
@@ -9,16 +11,20 @@ import (
 
 // template is the state that slots start in when they are first named.
 type template struct {
-	slot
-	id int
-	// shared is set once something has started from it. It then never changes again.
-	shared bool
-	// stoppedLevels stands in for the machine's while the template is unloaded.
+	origin *template
+	// loaded has its state and its journal. While it is nil, steps has the journal and stoppedLevels the levels that have failed.
+	loaded        *slot
+	steps         []byte
 	stoppedLevels refine.Levels
 	failures      []failure
-	// prefixes is the root of the cache of the slots that start from this template. A group may have
-	// only one such slot, so there the cache starts with the second.
+	// prefixes is the root of the cache of the slots that start from this template. It
+	// may have only one such slot, so for any but the first template the cache starts with the second.
 	prefixes *prefix
+	id       uint32
+	// depth counts its origins, modulo 256.
+	depth, loads uint8
+	// shared is set once something has started from it. It then never changes again.
+	shared bool
 	// isOrigin is set once a slot has started from it.
 	isOrigin bool
 }
@@ -36,20 +42,29 @@ type templates struct {
 	loaded []*template
 }
 
-// With many groups, most templates are idle. All but the latest keep only their journal, as a finished slot does.
-const mostLoadedTemplates = 1024
+// With many groups or many leaders, most templates are idle. All but the latest keep only their journal, as a
+// finished slot does. One of depth 0 stays loaded, which bounds a replay.
+const mostLoadedTemplates = 512
 
 func (t *template) stopped() refine.Levels {
-	if t.machine.State == nil {
+	if t.loaded == nil {
 		return t.stoppedLevels
 	}
-	return *t.machine.Stopped()
+	return *t.loaded.machine.Stopped()
+}
+
+// asSlot returns the template as a slot, which may have no state.
+func (t *template) asSlot() *slot {
+	if t.loaded != nil {
+		return t.loaded
+	}
+	return &slot{origin: t.origin, journal: journal{open: slices.Clip(t.steps)}}
 }
 
 // start gives a new slot its place in the cache, or else a state.
 func (s *Store) start(sl *slot) {
 	t := sl.origin
-	if t.prefixes == nil && (t.isOrigin || t.key.Group == "") {
+	if t.prefixes == nil && (t.isOrigin || t.id == 0) {
 		t.prefixes = &prefix{}
 	}
 	if t.shared, t.isOrigin, sl.cached.prefix = true, true, t.prefixes; t.prefixes == nil {
@@ -61,41 +76,41 @@ func (s *Store) start(sl *slot) {
 func (s *Store) fork(t *template) machine.Machine {
 	s.loadTemplate(t)
 	t.shared = true
-	return t.machine.Fork()
+	return t.loaded.machine.Fork()
 }
 
-// copyOnWrite gives the span a template that may be changed.
+// copyOnWrite gives the span a template that is loaded, and may be changed.
 func (s *Store) copyOnWrite(sp *span) *template {
 	if old := sp.template; old.shared {
-		sp.template = &template{slot: slot{key: terms.Slot{Group: s.group.name}, machine: s.fork(old), origin: old}, id: len(s.templates.all), failures: old.failures}
+		sp.template = &template{origin: old, id: uint32(len(s.templates.all)), depth: old.depth + 1, failures: old.failures, stoppedLevels: old.stopped()}
 		s.templates.all = append(s.templates.all, sp.template)
-		s.keepLoaded(sp.template)
 	}
 	s.loadTemplate(sp.template)
 	return sp.template
 }
 
+// loadTemplate gives a template of the current group its state.
 func (s *Store) loadTemplate(t *template) {
-	if t.machine.State == nil {
-		s.restore(&t.slot)
-		*t.machine.Stopped() = t.stoppedLevels
-		t.loads++
-		s.keepLoaded(t)
+	if t.loaded != nil {
+		return
+	}
+	sl := t.asSlot()
+	sl.key = terms.Slot{Group: s.group.name}
+	s.restore(sl)
+	*sl.machine.Stopped(), t.loaded, t.steps = t.stoppedLevels, sl, nil
+	if t.loads++; t.loads <= mostLoads && t.depth != 0 {
+		s.templates.mayUnload(t)
 	}
 }
 
-// keepLoaded notes that a template has a state, and may unload another for that.
-func (s *Store) keepLoaded(t *template) {
-	if s.Setup.Header.GroupBy == "" || t.loads >= mostLoads {
-		return
-	}
-	all := &s.templates
+// mayUnload notes that a template has a state, and may unload another for that.
+func (all *templates) mayUnload(t *template) {
 	if all.loaded = append(all.loaded, t); len(all.loaded) <= mostLoadedTemplates {
 		return
 	}
 	oldest := all.loaded[0]
 	// A replay needs its journal in one piece.
-	if all.loaded = all.loaded[1:]; oldest.journal.full == nil {
-		oldest.stoppedLevels, oldest.machine = oldest.stopped(), machine.Machine{}
+	if all.loaded = all.loaded[1:]; oldest.loaded.journal.full == nil {
+		oldest.stoppedLevels, oldest.steps, oldest.loaded = oldest.stopped(), slices.Clone(oldest.loaded.journal.open), nil
 	}
 }

@@ -20,11 +20,12 @@ import (
 func (s *Store) History(key terms.Slot) iter.Seq[*Entry] {
 	s.enter(key.Group)
 	if _, unloaded := s.named.addressOf(s.group.id, key); unloaded || s.named.loaded(key) != nil {
+		s.givePromises(s.slot(key))
 		s.restore(s.slot(key))
 		s.slot(key).journal.abbreviate()
 		return s.history(s.slot(key), math.MaxInt)
 	}
-	return s.history(&s.templateOf(key).slot, math.MaxInt)
+	return s.history(s.templateOf(key).asSlot(), math.MaxInt)
 }
 
 // Lowest lists up to count of the store's slots, in the order of terms.Slot.Compare.
@@ -178,7 +179,7 @@ func (s *Store) Histories() iter.Seq[iter.Seq[*Entry]] {
 	return func(yield func(iter.Seq[*Entry]) bool) {
 		for _, g := range s.groups.all {
 			for _, sp := range g.unnamed.all() {
-				if !yield(s.history(&sp.template.slot, recentTemplates)) {
+				if !yield(s.history(sp.template.asSlot(), recentTemplates)) {
 					return
 				}
 			}

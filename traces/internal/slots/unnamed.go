@@ -51,17 +51,24 @@ func (s *Store) templateOf(key terms.Slot) *template {
 	return s.group.unnamed.spanOf(key.N).template
 }
 
-// split makes a span start at the number.
-func (u *unnamedSlots) split(number uint64) {
-	if below := u.spanOf(number); below != nil && below.first < number {
-		above := &span{first: number, last: below.last, template: below.template, lowest: max(number, below.lowest), exhausted: below.exhausted}
-		below.last, below.template.shared = number-1, true
-		if below == u.top {
-			u.top = above
-			u.lower.Set(below.first, below)
-		} else {
-			u.lower.Set(number, above)
-		}
+// split makes a span start at the number. It drops the part below if every slot there has been named.
+func (s *Store) split(number uint64) {
+	u := &s.group.unnamed
+	below := u.spanOf(number)
+	if below == nil || below.first == number {
+		return
+	}
+	above := &span{first: number, last: below.last, template: below.template, lowest: max(number, below.lowest), exhausted: below.exhausted}
+	if below.last = number - 1; below == u.top {
+		u.top = above
+	} else {
+		u.lower.Set(number, above)
+	}
+	if _, unnamed := s.lowestUnnamed(below); unnamed {
+		below.template.shared = true
+		u.lower.Set(below.first, below)
+	} else {
+		u.lower.Delete(below.first)
 	}
 }
 
