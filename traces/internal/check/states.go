@@ -85,7 +85,7 @@ func (r *Run) finishStates(checker *states.Checker, loopsTo int) error {
 	return input.Problem(r.Trace.File, 0, "no step was checked, since none has a guard (%s may be sent at any time): give a trace that goes on to promises and votes", list)
 }
 
-func (r *Run) startStates(source *states.Source, first string) (*states.Checker, error) {
+func (r *Run) startStates(source *states.Source, first states.State) (*states.Checker, error) {
 	header, err := states.Complete(r.Catalog, r.Flags.Over(source.Header), first)
 	if err != nil {
 		return nil, err

@@ -64,7 +64,8 @@ func (r *Roster) Version() int { return len(*r.byJSON.Load()) }
 
 // ByName finds an acceptor.
 func (r *Roster) ByName(name string) (vocab.Acceptor, bool) {
-	a, ok := (*r.byJSON.Load())[jsontext.Quote(name)]
+	var buffer [64]byte // spares most names an allocation
+	a, ok := (*r.byJSON.Load())[string(jsontext.AppendQuoted(buffer[:0], name))]
 	return a, ok
 }
 

@@ -23,11 +23,15 @@ type Checker struct {
 
 	parser
 	slot slots.Direct
-	last *snapshot
+	// last is the state before. The next is read into spare.
+	last, spare *snapshot
 	// gone has the entries of the last state that this one lacks, and moved the acceptors
 	// whose ByAcceptor variables differ in the two.
 	gone  []*entry
 	moved []vocab.Acceptor
+	// stepBuffer and silentBuffer are the memory that steps uses for each state.
+	stepBuffer   []vocab.Step
+	silentBuffer []vocab.Acceptor
 	// acceptorStep is the message for the Kind of the ByAcceptor variables.
 	acceptorStep *setup.Message
 	// history is kept only if the trace may loop.
@@ -37,12 +41,18 @@ type Checker struct {
 
 // NewChecker returns a checker that reports to the store. The first state tells it what the
 // variables are called, and has still to be taken.
-func NewChecker(store *slots.Store, format Format, first string) *Checker {
+func NewChecker(store *slots.Store, format Format, first State) *Checker {
 	s := store.Setup
-	c := &Checker{slot: store.Direct(), last: &snapshot{acceptors: make([]vocab.Step, s.Config.Members.Len())}, mayLoop: format == Document}
+	c := &Checker{slot: store.Direct(), mayLoop: format == Document}
+	size := s.Config.Members.Len()
+	c.last, c.spare = &snapshot{acceptors: make([]vocab.Step, size)}, &snapshot{acceptors: make([]vocab.Step, size)}
 	c.parser = parser{
 		Setup: s, variables: variablesIn(first, s.Protocol), intern: c.slot.Value, names: spellingsOf(s.Roster.All()),
-		byMeaning: map[meaningKey]*entry{}, byJSON: map[jsonKey]*entry{}, proposed: map[string]bool{},
+		byMeaning: map[meaningKey]*entry{}, byJSON: map[jsonKey]*entry{}, byKey: map[string]vocab.Acceptor{}, proposed: map[string]bool{},
+	}
+	c.values, c.texts = make([]string, len(c.variables)), make([]variableText, len(c.variables))
+	for i := range c.texts {
+		c.texts[i].readings = make([]reading, 1+size)
 	}
 	c.acceptorStep = s.Message(vocab.Unknown)
 	if i := slices.IndexFunc(c.variables, func(v protocol.Variable) bool { return v.Shape == protocol.ByAcceptor }); i >= 0 {
@@ -53,15 +63,15 @@ func NewChecker(store *slots.Store, format Format, first string) *Checker {
 }
 
 // Take checks the next state.
-func (c *Checker) Take(state string) error {
-	if err := c.parse(state); err != nil {
+func (c *Checker) Take(state State) error {
+	if err := c.parse(state, c.spare); err != nil {
 		return err
 	}
 	c.check()
 	if c.checkValues(); c.mayLoop {
 		c.remember()
 	}
-	c.last = c.now
+	c.last, c.spare = c.now, c.last
 	return nil
 }
 
@@ -150,7 +160,7 @@ func (c *Checker) rebuild(v report.Violation) {
 			steps = append(steps, e.step)
 		}
 	}
-	steps = append(steps, c.localSteps(slices.Collect(c.Config.Good().Members.All()))...)
+	steps = c.appendLocalSteps(steps, slices.Collect(c.Config.Good().Members.All()))
 	for level, diff := range c.slot.Rebuild(steps) {
 		if v.Diff = diff; v.Rule == refine.OneAction && c.slot.Levels()[level].Spec == "consensus" {
 			v.Action, v.Rule, v.Message = "Choose", "one-value-chosen", "A value was chosen, and is not any more."
@@ -161,8 +171,8 @@ func (c *Checker) rebuild(v report.Violation) {
 	}
 }
 
-// localSteps returns steps that give acceptors their current variables, if the protocol has such steps.
-func (c *Checker) localSteps(acceptors []vocab.Acceptor) (steps []vocab.Step) {
+// appendLocalSteps appends steps that give acceptors their current variables, if the protocol has such steps.
+func (c *Checker) appendLocalSteps(steps []vocab.Step, acceptors []vocab.Acceptor) []vocab.Step {
 	for _, a := range acceptors {
 		if step := c.now.acceptors[a]; c.acceptorStep.Local {
 			step.Kind, step.Acc = c.acceptorStep.Kind, a
@@ -172,9 +182,10 @@ func (c *Checker) localSteps(acceptors []vocab.Acceptor) (steps []vocab.Step) {
 	return steps
 }
 
-// steps splits what this state adds into as few steps as can make it.
-func (c *Checker) steps() (steps []vocab.Step) {
-	silent := slices.Clone(c.moved) // those that have moved without sending anything
+// steps splits what this state adds into as few steps as can make it. They are valid until the next call.
+func (c *Checker) steps() []vocab.Step {
+	steps, silent := c.stepBuffer[:0], c.silentBuffer[:0]
+	silent = append(silent, c.moved...) // those that have moved without sending anything
 	for _, e := range c.now.added {
 		step := e.step
 		if e.variable.Derived != nil || c.join(steps, e) {
@@ -187,7 +198,8 @@ func (c *Checker) steps() (steps []vocab.Step) {
 		}
 		steps = append(steps, step)
 	}
-	steps = append(steps, c.localSteps(silent)...)
+	steps = c.appendLocalSteps(steps, silent)
+	c.stepBuffer, c.silentBuffer = steps, silent
 	// Votes go first, since one action may both vote and change the voter's variables.
 	// That can't happen if those variables only copy the vote.
 	order := func(s vocab.Step) vocab.Kind {

@@ -14,7 +14,7 @@ import (
 type document struct {
 	*Source
 	layout
-	yield    func(string) bool
+	yield    func(State) bool
 	text     []byte
 	pos      int
 	atEnd    bool

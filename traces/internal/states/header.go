@@ -50,22 +50,23 @@ func quoteNames(value gjson.Result, depth int) string {
 
 // Complete fills in a header's spec and acceptors from the first state, and spells
 // each name as that state does.
-func Complete(catalog setup.Catalog, h setup.Header, state string) (setup.Header, error) {
+func Complete(catalog setup.Catalog, h setup.Header, state State) (setup.Header, error) {
 	p, err := protocolOf(catalog, h.Spec, state)
 	if err != nil {
 		return h, err
 	}
 	variables := variablesIn(state, p)
-	values, err := valuesIn(state, p.Name, variables)
-	if err != nil {
+	values := make([]string, len(variables))
+	if err := findValues(values, state, p.Name, variables); err != nil {
 		return h, err
 	}
 	var domain []string
 	if i := slices.IndexFunc(variables, hasAcceptors); i >= 0 {
-		if !isFunction(values[i]) {
+		function := gjson.Parse(values[i])
+		if !isFunction(function) {
 			return h, fmt.Errorf("%s is no function of the acceptors: give it an entry for each", variables[i].Name)
 		}
-		for key := range pairs(values[i]) {
+		for key := range pairs(function) {
 			domain = append(domain, strings.Clone(nameOf(key)))
 		}
 	}

@@ -17,7 +17,7 @@ import (
 // tagged returns the key and value of an object such as {"#set": [...]}. One with
 // a second key is no such object.
 func tagged(value gjson.Result) (tag string, inner gjson.Result) {
-	if value.IsObject() && strings.HasPrefix(strings.TrimLeft(value.Raw, "{ \t\r\n"), `"#`) {
+	if value.IsObject() && mayBeTagged(value.Raw) {
 		for key, member := range value.All() {
 			if inner.Exists() {
 				return "", inner
@@ -26,6 +26,10 @@ func tagged(value gjson.Result) (tag string, inner gjson.Result) {
 		}
 	}
 	return tag, inner
+}
+
+func mayBeTagged(object string) bool {
+	return strings.HasPrefix(object[strings.IndexByte(object, '"')+1:], "#")
 }
 
 // elements returns those of a set, a tuple or a list.
@@ -80,6 +84,9 @@ func unwrapped(value gjson.Result) gjson.Result {
 // plain returns a value as canonical JSON without ITF's tags, or null if it is missing.
 // Sets and maps become sorted lists.
 func plain(value gjson.Result) string {
+	if _, ok := jsontext.Digits(value.Raw); ok {
+		return value.Raw
+	}
 	value = unwrapped(value)
 	tag, inner := tagged(value)
 	if (tag == "#set" || tag == "#map" || tag == "#tup") && inner.IsArray() {

@@ -115,10 +115,11 @@ func (d *document) state() {
 			return
 		}
 		state = both[1].Raw
+		d.scanner.Scan(state, 0) // for its members
 	}
 	if !strings.HasPrefix(state, "{") {
 		d.fail("a state is no JSON object of variables" + asWritten)
-	} else if !d.yield(state) {
+	} else if !d.yield(d.scanner.Members) {
 		d.err = errStopped
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
 	"github.com/paxtrace/paxtrace/traces/protocol"
 )
 
@@ -18,14 +19,19 @@ import (
 // value, and as the tag of a variant.
 var noneName = regexp.MustCompile(`(?i)^(?:\{"tag":)?"(?:ModelValue_)?(?:none|nil|null|nothing|bot(?:tom)?|undef(?:ined)?|no_?(?:val(?:ue)?|bal(?:lot)?))(?:_OF_\w+)?"`)
 
-func looksLikeNone(json string) bool { return json == "-1" || noneName.MatchString(json) }
+func looksLikeNone(json string) bool {
+	if jsontext.IsNumber(json) {
+		return json == "-1"
+	}
+	return noneName.MatchString(json)
+}
 
 // learnNone returns the plain JSON that the first state has where Init has None, or
 // null. One with an unusual name counts only if it is in every such place.
-func (p *parser) learnNone(first []gjson.Result) string {
+func (p *parser) learnNone() string {
 	var found []string
-	p.each(first, func(_ vocab.Acceptor, value gjson.Result) {
-		switch v := *p.variable; {
+	p.each(func(_ *variableText, part part) {
+		switch v, value := *p.variable, gjson.Parse(part.json); {
 		case !startsAsNone(v):
 		case !hasBallots(v):
 			found = append(found, plain(value))

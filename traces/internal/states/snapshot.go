@@ -33,6 +33,12 @@ type snapshot struct {
 	ballots map[vocab.Ballot]bool
 }
 
+// empty makes it the initial state, and keeps its memory.
+func (s *snapshot) empty() {
+	s.entries, s.added, s.ballots = s.entries[:0], s.added[:0], nil
+	clear(s.acceptors)
+}
+
 // parser makes snapshots of states. It keeps its first error.
 type parser struct {
 	*setup.Setup
@@ -41,15 +47,21 @@ type parser struct {
 	ballots     terms.Ballots
 	firstBallot vocab.Ballot
 	names       spellings
+	scanner     jsontext.Scanner
 	// none is the plain JSON of the model's None, and proposed has that of each value so far.
 	none     string
 	proposed map[string]bool
 	// byMeaning finds an entry however it is written. byJSON spares reading it again in each state.
 	byMeaning map[meaningKey]*entry
 	byJSON    map[jsonKey]*entry
+	// byKey has the acceptors by their keys in objects, as written.
+	byKey map[string]vocab.Acceptor
+	// texts has one for each variable.
+	texts []variableText
 
 	// These say what is being read. States count from 1.
 	state    int
+	values   []string
 	variable *protocol.Variable
 	now      *snapshot
 	err      error
@@ -75,69 +87,82 @@ func (p *parser) fail(format string, args ...any) {
 
 func (p *parser) failRepeated(key string) { p.fail(keyTwice, jsontext.Excerpt(key, 60)) }
 
-// parse reads the next state into p.now.
-func (p *parser) parse(state string) error {
-	values, err := valuesIn(state, p.Protocol.Name, p.variables)
-	if err != nil {
+// parse reads the next state into a snapshot that is no longer in use, which becomes p.now.
+func (p *parser) parse(state State, into *snapshot) error {
+	if err := findValues(p.values, state, p.Protocol.Name, p.variables); err != nil {
 		return err
 	}
 	if p.state++; p.state == 1 {
-		p.none = strings.Clone(p.learnNone(values))
+		p.none = strings.Clone(p.learnNone())
 	}
-	p.now = &snapshot{acceptors: make([]vocab.Step, p.Config.Members.Len())}
-	p.each(values, func(a vocab.Acceptor, value gjson.Result) {
-		switch v := p.variable; {
-		case hasBallots(*v):
-			p.readBallots(a, value)
-		case v.Shape != protocol.ByAcceptor:
-			p.readSet(a, value)
-		case v.Holds == protocol.Value:
-			p.now.acceptors[a].Val = p.valueIn(p.now.acceptors[a].Bal, value)
-		default:
-			p.readPart(&p.now.acceptors[a], protocol.Field{Holds: v.Holds, MayBeNone: true}, value)
-		}
-	})
+	p.now = into
+	p.now.empty()
+	p.each(p.addPart)
 	return p.err
 }
 
-// each sets p.variable to each variable in turn, and visits its value for each good
-// acceptor. If it is no function of the acceptors, the whole value is Nobody's.
-func (p *parser) each(values []gjson.Result, visit func(vocab.Acceptor, gjson.Result)) {
-	for i, value := range values {
-		switch p.variable = &p.variables[i]; {
-		case !value.Exists():
-		case !hasAcceptors(*p.variable):
-			visit(vocab.Nobody, value)
-		case !isFunction(value):
-			p.fail("%s is no function of the acceptors: give it an entry for each", excerpt(value))
-		default:
-			p.eachAcceptor(value, visit)
+// each sets p.variable to each variable in turn, and visits its parts.
+func (p *parser) each(visit func(*variableText, part)) {
+	for i, json := range p.values {
+		if p.variable = &p.variables[i]; json != "" && p.err == nil {
+			p.eachPart(&p.texts[i], json, func(part part) { visit(&p.texts[i], part) })
 		}
 	}
 }
 
-func (p *parser) eachAcceptor(function gjson.Result, visit func(vocab.Acceptor, gjson.Result)) {
+// split visits the current variable's value for each good acceptor. If it is no function
+// of the acceptors, the whole value is Nobody's.
+func (p *parser) split(json string, visit func(part)) {
+	if !hasAcceptors(*p.variable) {
+		visit(part{vocab.Nobody, json})
+		return
+	}
 	missing := p.Config.Good().Members
-	for key, value := range pairs(function) {
-		switch a := p.acceptor(key); {
+	take := func(a vocab.Acceptor, json string) {
+		switch {
 		case p.err != nil || p.Config.Faulty.Has(a):
 		case !missing.Has(a):
 			p.failRepeated(p.Config.Name(a))
 		default:
 			missing = missing.Minus(vocab.Set{}.With(a))
-			visit(a, value)
+			visit(part{a, json})
 		}
+	}
+	if json[0] == '{' && !mayBeTagged(json) { // the usual form, which pairs is slow to read
+		p.scanner.Scan(json, 0)
+		for _, member := range p.scanner.Members {
+			take(p.acceptorAt(member), member.Raw)
+		}
+	} else if function := gjson.Parse(json); isFunction(function) {
+		for key, value := range pairs(function) {
+			take(p.acceptor(key), value.Raw)
+		}
+	} else {
+		p.fail("%s is no function of the acceptors: give it an entry for each", excerpt(function))
 	}
 	if !missing.Empty() {
 		p.fail("it has no entry for %s: give it one for each good acceptor", p.Config.Names(missing))
 	}
 }
 
-// readBallots reads a function of the ballots.
-func (p *parser) readBallots(a vocab.Acceptor, function gjson.Result) {
+// readOwn reads a ByAcceptor variable into the step that has its acceptor's.
+func (p *parser) readOwn(own *vocab.Step, json string) {
+	_, isInteger := jsontext.Digits(json)
+	switch holds := p.variable.Holds; {
+	case isInteger && (holds == protocol.Ballot || holds == protocol.Round):
+		own.Bal = p.plainBallot(json) // gjson would be slow, since it makes a float of each number
+	case holds == protocol.Value:
+		own.Val = p.valueIn(own.Bal, gjson.Parse(json))
+	default:
+		p.readPart(own, protocol.Field{Holds: holds, MayBeNone: true}, gjson.Parse(json))
+	}
+}
+
+// readBallots reads a function of the ballots, and returns its domain.
+func (p *parser) readBallots(a vocab.Acceptor, function gjson.Result) map[vocab.Ballot]bool {
 	if !isFunction(function) {
 		p.fail("%s is no function of the ballots", excerpt(function))
-		return
+		return nil
 	}
 	v, seen := p.variable, map[vocab.Ballot]bool{}
 	for key, value := range pairs(function) {
@@ -168,9 +193,7 @@ func (p *parser) readBallots(a vocab.Acceptor, function gjson.Result) {
 			p.add(p.entryOf(a, step))
 		}
 	}
-	if v.Shape == protocol.ByBallot && p.now.ballots == nil {
-		p.now.ballots = seen
-	}
+	return seen
 }
 
 // readSet reads a set of messages or of votes.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/paxtrace/paxtrace/refine/report"
 	"github.com/paxtrace/paxtrace/traces/internal/input"
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
 	"github.com/paxtrace/paxtrace/traces/internal/setup"
 )
 
@@ -27,9 +28,12 @@ type Source struct {
 
 const readSize = 256 << 10
 
-// States yields each state's JSON object, which is valid only until the next.
-func (s *Source) States() iter.Seq[string] {
-	return func(yield func(string) bool) {
+// State is the members of a state's JSON object.
+type State []jsontext.Member
+
+// States yields each state, which is valid only until the next.
+func (s *Source) States() iter.Seq[State] {
+	return func(yield func(State) bool) {
 		if s.Format == Lines {
 			s.Err = s.readLines(yield)
 			return
@@ -42,7 +46,7 @@ func (s *Source) States() iter.Seq[string] {
 	}
 }
 
-func (s *Source) readLines(yield func(string) bool) error {
+func (s *Source) readLines(yield func(State) bool) error {
 	chunker, framer, buffer := input.NewChunker(s.Text), input.Framer{File: s.Name}, make([]byte, readSize)
 	for first := true; ; {
 		chunk, err := chunker.Next(buffer)
@@ -57,7 +61,7 @@ func (s *Source) readLines(yield func(string) bool) error {
 				err = s.readHeader(members, record.Line)
 			case first && setup.IsHeader(members, true):
 				err = input.Problem(s.Name, record.Line, headerAmongStates)
-			case !yield(record.Text):
+			case !yield(members):
 				return nil
 			}
 			if first = false; err != nil {

@@ -78,6 +78,21 @@ func TestIrregularStepsFailOnlyTheLevelsThatSeeThem(t *testing.T) {
 	}
 }
 
+func TestUnchangedTextIsReadInItsNewState(t *testing.T) {
+	state := func(maxVBal int, maxVVal string, messages ...string) string {
+		return fmt.Sprintf(`{"maxBal":{"A":%d},"maxVBal":{"A":%[1]d},"maxVVal":{"A":%q},"msgs":[%s]}`+"\n", maxVBal, maxVVal, strings.Join(messages, ","))
+	}
+	// With a ballot beside it, "None" is a value.
+	got := checkText(t, state(-1, "None")+state(0, "None"), traces.Options{})
+	if expect(t, "ballot", got, "fail pcon:2:state-kept"); !strings.Contains(got.Levels[0].Violations[0].Message, `last vote "None" in ballot 0`) {
+		t.Errorf("the message is %q", got.Levels[0].Violations[0].Message)
+	}
+	// So is "nil", once it has been proposed.
+	proposed := state(-1, "nil", `{"type":"1c","bal":0,"val":"nil"}`)
+	got = checkText(t, state(-1, "None")+state(-1, "nil")+proposed+proposed, traces.Options{Allow: []string{"quorum-promised", "value-safe"}})
+	expect(t, "proposal", got, "fail pcon:4:state-kept")
+}
+
 func TestVariablesThatMirrorMessagesAreChecked(t *testing.T) {
 	spire := func(round int, messages string) string {
 		return fmt.Sprintf(`{"lastRound":[%d],"lastVal":[%s],"lastPrimed":[false],"msgs":[%s]}`, round, []string{"null", "7"}[round+1], messages)

@@ -54,8 +54,10 @@ func (p *parser) boolean(value gjson.Result) bool {
 	return truth
 }
 
-func (p *parser) ballot(value gjson.Result) vocab.Ballot {
-	b, err := p.ballots.Read(plain(value))
+func (p *parser) ballot(value gjson.Result) vocab.Ballot { return p.plainBallot(plain(value)) }
+
+func (p *parser) plainBallot(json string) vocab.Ballot {
+	b, err := p.ballots.Read(json)
 	if p.firstBallot = cmp.Or(p.firstBallot, b); err != nil {
 		p.fail("%w", err)
 	} else if p.firstBallot.IsInteger() != b.IsInteger() {
@@ -71,6 +73,16 @@ func (p *parser) acceptor(json string) vocab.Acceptor {
 	}
 	if !ok {
 		p.fail("%s is not among the acceptors (%s): name the faulty ones with --faulty", jsontext.Excerpt(json, 60), p.Config.Names(p.Config.Members))
+	}
+	return a
+}
+
+// acceptorAt is like acceptor, for the key of a member.
+func (p *parser) acceptorAt(member jsontext.Member) vocab.Acceptor {
+	a, ok := p.byKey[member.Key]
+	if !ok {
+		a = p.acceptor(`"` + member.Key + `"`)
+		p.byKey[strings.Clone(member.Key)] = a
 	}
 	return a
 }
@@ -193,5 +205,5 @@ func (p *parser) ballotIn(f protocol.Field, value gjson.Result) vocab.Ballot {
 	if f.Holds == protocol.Round && json[0] == '[' {
 		p.fail("%s is no round: use an integer", excerpt(value))
 	}
-	return p.ballot(value)
+	return p.plainBallot(json)
 }

@@ -7,9 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/jsontext"
 	"github.com/paxtrace/paxtrace/traces/internal/setup"
 	"github.com/paxtrace/paxtrace/traces/protocol"
 )
@@ -28,13 +27,13 @@ func isVariable(catalog setup.Catalog, key string) bool {
 	})
 }
 
-func hasVariable(state, name string) bool {
-	return slices.ContainsFunc(slices.Collect(gjson.Parse(state).Keys()), func(key gjson.Result) bool { return standsFor(key.Str, name) })
+func hasVariable(state State, name string) bool {
+	return slices.ContainsFunc(state, func(m jsontext.Member) bool { return standsFor(jsontext.Unescape(m.Key), name) })
 }
 
 // protocolOf returns the protocol that is named or, if none is, the one whose variables
 // fit the state best. The state may still lack some of them.
-func protocolOf(catalog setup.Catalog, named, state string) (*protocol.Protocol, error) {
+func protocolOf(catalog setup.Catalog, named string, state State) (*protocol.Protocol, error) {
 	// What counts most is how many are there, and then how few are missing.
 	fit := func(p *protocol.Protocol) (score int) {
 		if p.Variables == nil {
@@ -100,7 +99,7 @@ func hasBallots(v protocol.Variable) bool {
 }
 
 // variablesIn returns a protocol's variables under the names that a state has for them.
-func variablesIn(state string, p *protocol.Protocol) []protocol.Variable {
+func variablesIn(state State, p *protocol.Protocol) []protocol.Variable {
 	variables := slices.Clone(p.Variables.List)
 	for i, v := range variables {
 		names := append([]string{v.Name}, p.Variables.Aliases[v.Name]...)
@@ -109,20 +108,21 @@ func variablesIn(state string, p *protocol.Protocol) []protocol.Variable {
 	return variables
 }
 
-// valuesIn returns the value that a state has for each of a spec's variables.
-func valuesIn(state, spec string, variables []protocol.Variable) ([]gjson.Result, error) {
-	values := make([]gjson.Result, len(variables))
-	for key, value := range gjson.Parse(state).All() {
-		switch i := slices.IndexFunc(variables, func(v protocol.Variable) bool { return standsFor(key.Str, v.Name) }); {
+// findValues sets values to the JSON that a state has for each of a spec's variables, or to "".
+func findValues(values []string, state State, spec string, variables []protocol.Variable) error {
+	clear(values)
+	for _, member := range state {
+		key := jsontext.Unescape(member.Key)
+		switch i := slices.IndexFunc(variables, func(v protocol.Variable) bool { return standsFor(key, v.Name) }); {
 		case i < 0:
-		case values[i].Exists():
-			return nil, fmt.Errorf("two variables are named %s: remove one, or keep only those of one module", variables[i].Name)
+		case values[i] != "":
+			return fmt.Errorf("two variables are named %s: remove one, or keep only those of one module", variables[i].Name)
 		default:
-			values[i] = value
+			values[i] = member.Raw
 		}
 	}
 	for i, v := range variables {
-		if values[i].Exists() || v.Optional {
+		if values[i] != "" || v.Optional {
 			continue
 		}
 		var needed []string
@@ -131,7 +131,7 @@ func valuesIn(state, spec string, variables []protocol.Variable) ([]gjson.Result
 				needed = append(needed, v.Name)
 			}
 		}
-		return nil, fmt.Errorf("the variable %s is missing: %s needs %s in every state, and --spec names another spec", v.Name, spec, strings.Join(needed, ", "))
+		return fmt.Errorf("the variable %s is missing: %s needs %s in every state, and --spec names another spec", v.Name, spec, strings.Join(needed, ", "))
 	}
-	return values, nil
+	return nil
 }
