@@ -3,7 +3,10 @@
 // nesting, and keep numbers and strings exact.
 package jsontext
 
-import "unsafe"
+import (
+	"strings"
+	"unsafe"
+)
 
 // MaxDepth is how deep arrays and objects may nest.
 const MaxDepth = 500
@@ -59,6 +62,35 @@ func (s *Scanner) MembersOf(object string, buffer []Member) []Member {
 	again := Scanner{Members: dst[:0]}
 	again.value(object, 0, 0)
 	return again.Members
+}
+
+// MayRepeatKey is false only if no object in the object that was scanned last has a key twice.
+// The caller says whether that text has a backslash.
+func (s *Scanner) MayRepeatKey(hasEscapes bool) bool {
+	if !s.KeepNested || len(s.Members)+len(s.nested) >= mostNested {
+		return true
+	}
+	for i, member := range s.Members {
+		if hasEscapes && strings.Contains(member.Key, `\`) {
+			return true
+		}
+		for _, earlier := range s.Members[:i] {
+			if earlier.Key == member.Key {
+				return true
+			}
+		}
+	}
+	for i, member := range s.nested {
+		if hasEscapes && strings.Contains(member.Key, `\`) {
+			return true
+		}
+		for _, earlier := range s.nested[:i] {
+			if earlier.object == member.object && earlier.Key == member.Key {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // Scan reads the value that starts at text[start], and returns where it ends or goes wrong.

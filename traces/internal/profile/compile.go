@@ -53,10 +53,11 @@ type rule struct {
 	isContinued bool
 	pattern     *pattern // match
 	at          *selector
-	conditions  []condition // when
-	guard       *gojq.Code  // if
-	templates   []template  // emit
-	program     *gojq.Code  // jq
+	conditions  []condition  // when
+	guard       *gojq.Code   // if
+	templates   []template   // emit
+	program     *gojq.Code   // jq
+	plain       []plainEvent // the same program, if it only copies values
 	guardText   string
 	programText string
 	common      []member    // added to the program's events
@@ -266,6 +267,7 @@ func (c *compiler) action(r *rule, n *node, in scope) {
 	}
 	c.flag(ignore)
 	r.program, r.programText = c.program(jq), c.scalar(jq)
+	r.plain = c.plainProgram(jq, r)
 	if emit == nil {
 		return
 	}

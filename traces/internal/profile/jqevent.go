@@ -29,13 +29,21 @@ func (m *Mapper) appendEvent(dst []byte, event map[string]any, r *rule, limit in
 			if dst, err = appendField(dst, name, v, limit); err != nil {
 				return dst, fmt.Errorf("%s: %w", name, err)
 			}
-		} else if shared := findMember(r.common, name); shared != nil && s.hasField(eventType, name) && (name != "slot" || event["fromSlot"] == nil) {
+		} else if shared := s.commonField(r, eventType, name, event); shared != nil {
 			if dst, err = shared.append(m, dst); err != nil {
 				return dst, err
 			}
 		}
 	}
 	return append(dst, '}', '\n'), nil
+}
+
+// commonField returns what `common` gives for a field that a program's event lacks, or nil.
+func (s *schema) commonField(r *rule, eventType, name string, event map[string]any) *member {
+	if shared := findMember(r.common, name); shared != nil && s.hasField(eventType, name) && (name != "slot" || event["fromSlot"] == nil) {
+		return shared
+	}
+	return nil
 }
 
 func appendField(dst []byte, name string, v any, limit int) ([]byte, error) {

@@ -184,6 +184,9 @@ func (r *rule) matches(m *Mapper, record string) (bool, error) {
 
 func (r *rule) append(m *Mapper, dst []byte) (events []byte, err error) {
 	if r.program != nil {
+		if events, ok := m.copyEvents(r, dst); ok {
+			return events, nil
+		}
 		events, err = m.compute(r, dst)
 		return events, m.withGroups(r, err)
 	}

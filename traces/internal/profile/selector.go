@@ -67,14 +67,19 @@ func (c *compiler) selector(path string, line int, in scope) *selector {
 	}
 	at := in.root
 	for key := range strings.SplitSeq(path, ".") {
-		child := findSelector(at.children, key)
-		if child == nil {
-			child = c.newSelector(at, key)
-			at.children = append(at.children, child)
-		}
-		at = child
+		at = c.child(at, key)
 	}
 	return at
+}
+
+// child returns the selector for a key of an object, which all rules share.
+func (c *compiler) child(object *selector, key string) *selector {
+	child := findSelector(object.children, key)
+	if child == nil {
+		child = c.newSelector(object, key)
+		object.children = append(object.children, child)
+	}
+	return child
 }
 
 // pathMistake says what is wrong with a gjson path. gjson itself accepts

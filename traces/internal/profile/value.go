@@ -25,6 +25,8 @@ const (
 
 func (v value) isNull() bool { return v.kind == jsonValue && v.text == "null" }
 
+func (v value) isObject() bool { return v.kind == jsonValue && v.text[0] == '{' }
+
 // isGiven reports whether the value is there and not null.
 func (v value) isGiven() bool { return v.kind != absent && !v.isNull() }
 
