@@ -29,14 +29,21 @@ type entry[R any] struct {
 // hashing, and the rest in a map, which needs no shifting.
 type lower[R any] struct {
 	// packed has the oldest of those that came in order. A record there that changes moves to outOfOrder.
-	packed     []block
-	inOrder    []*entry[R]
-	outOfOrder map[vocab.Ballot]*entry[R]
+	packed      []block
+	packedCount int
+	inOrder     []*entry[R]
+	outOfOrder  map[vocab.Ballot]*entry[R]
 	// spare are entries that have been packed, for reuse.
 	spare []*entry[R]
+	// unpacked is the last entry that was read from packed. A leader may keep an old ballot for long.
+	unpacked *entry[R]
 }
 
 const blockSize = 64
+
+func (l *lower[R]) addBlock(b block) {
+	l.packed, l.packedCount = append(l.packed, b), l.packedCount+b.count
+}
 
 // Get returns the ballot's record for reading, or nil. The pointer holds until the next Put.
 func (m *ByBallot[R]) Get(b vocab.Ballot) *R {
@@ -88,8 +95,12 @@ func (m *ByBallot[R]) find(b vocab.Ballot) *entry[R] {
 	if len(packed) == 0 || packed[len(packed)-1].last.Less(b) {
 		return nil
 	}
+	if last := m.lower.unpacked; last != nil && last.ballot == b {
+		return last
+	}
 	i, _ := slices.BinarySearchFunc(packed, b, func(bl block, b vocab.Ballot) int { return bl.last.Compare(b) })
 	if found := unpack[R](nil, &packed[i], b); found != nil {
+		m.lower.unpacked = found[0]
 		return found[0]
 	}
 	return nil
@@ -109,10 +120,15 @@ func (m *ByBallot[R]) findUnpacked(b vocab.Ballot) *entry[R] {
 			return recent
 		}
 	}
-	if i, ok := slices.BinarySearchFunc(inOrder, b, func(e *entry[R], b vocab.Ballot) int { return e.ballot.Compare(b) }); ok {
+	if i, ok := m.lower.search(b); ok {
 		return inOrder[i]
 	}
 	return m.lower.outOfOrder[b]
+}
+
+// search finds a ballot in inOrder.
+func (l *lower[R]) search(b vocab.Ballot) (position int, found bool) {
+	return slices.BinarySearchFunc(l.inOrder, b, func(e *entry[R], b vocab.Ballot) int { return e.ballot.Compare(b) })
 }
 
 func (m *ByBallot[R]) insert(added *entry[R]) {
@@ -127,7 +143,7 @@ func (m *ByBallot[R]) insert(added *entry[R]) {
 		m.lower.inOrder = append(m.lower.inOrder, m.highest)
 		m.highest = added
 		if _, packable := any(&added.record).(Packable); packable && len(m.lower.inOrder) >= 2*blockSize {
-			m.lower.packed = append(m.lower.packed, pack(m.lower.inOrder[:blockSize]))
+			m.lower.addBlock(pack(m.lower.inOrder[:blockSize]))
 			m.lower.spare = append(m.lower.spare, m.lower.inOrder[:blockSize]...)
 			m.lower.inOrder = slices.Delete(m.lower.inOrder, 0, blockSize)
 		}
@@ -146,7 +162,7 @@ func (m *ByBallot[R]) size() int {
 	case m.lower == nil:
 		return 1
 	}
-	return 1 + blockSize*len(m.lower.packed) + len(m.lower.inOrder) + len(m.lower.outOfOrder)
+	return 1 + m.lower.packedCount + len(m.lower.inOrder) + len(m.lower.outOfOrder)
 }
 
 func (m *ByBallot[R]) entries() []*entry[R] {
@@ -162,27 +178,6 @@ func (m *ByBallot[R]) entries() []*entry[R] {
 		all = slices.AppendSeq(append(all, m.lower.inOrder...), maps.Values(m.lower.outOfOrder))
 	}
 	return append(all, m.highest)
-}
-
-// Fork returns a copy. The origin must not change while the copy is in use.
-func (m *ByBallot[R]) Fork() ByBallot[R] {
-	if m.highest == nil {
-		return ByBallot[R]{base: m.base}
-	}
-	// Layers of like size merge, which keeps their number logarithmic.
-	for m.base != nil && m.base.base != nil && m.base.base.size() <= m.base.size() {
-		m.base = m.base.mergedWithBase()
-	}
-	return ByBallot[R]{base: m}
-}
-
-// mergedWithBase returns one layer for two that never change again, so it can share their records.
-func (m *ByBallot[R]) mergedWithBase() *ByBallot[R] {
-	hidden := func(e *entry[R]) bool { return m.find(e.ballot) != nil }
-	all := slices.Concat(slices.DeleteFunc(m.base.entries(), hidden), m.entries())
-	slices.SortFunc(all, func(e, f *entry[R]) int { return e.ballot.Compare(f.ballot) })
-	last := len(all) - 1
-	return &ByBallot[R]{all[last], &lower[R]{inOrder: all[:last]}, m.base.base}
 }
 
 // All yields every record for reading, in no fixed order.

@@ -26,12 +26,14 @@ func TestForksOfByBallotLeaveEachOtherAlone(t *testing.T) {
 	}
 	random := rand.New(rand.NewPCG(3, 4))
 	tables, models := []*ByBallot[count]{{}}, []map[cell]int32{{}}
-	for round := range 100 {
+	for round := range 130 {
 		from := max(0, len(tables)-1-random.IntN(3))
 		table, model := new(tables[from].Fork()), maps.Clone(models[from])
 		// Some forks have enough rising ballots for the older ones to be packed.
-		for i := range random.Uint64N([]uint64{20, 20, 20, 900}[round%4]) {
-			at := cell{vocab.Integer([]uint64{i, i, random.Uint64N(i + 30)}[i%3]), random.Int32N(15)}
+		// In later rounds, most start above their origin's, so that merged layers share blocks.
+		first := uint64(max(0, round-100)) * 850
+		for i := range random.Uint64N([]uint64{20, 20, 20, 900}[max(round%4, round/100*(3-round%3/2))]) {
+			at := cell{vocab.Integer(first + []uint64{i, i, random.Uint64N(i + 30)}[i%3]), random.Int32N(15)}
 			*table.Put(at.ballot).Put(at.key)++
 			model[at]++
 		}

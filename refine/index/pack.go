@@ -28,10 +28,11 @@ type Pack struct {
 
 // block is the records of some neighbouring ballots, in order.
 type block struct {
-	last   vocab.Ballot
-	data   []byte
-	values []vocab.Value
-	tails  []vocab.Ballot
+	first, last vocab.Ballot
+	count       int
+	data        []byte
+	values      []vocab.Value
+	tails       []vocab.Ballot
 }
 
 // number writes n, or reads a number in its place.
@@ -119,7 +120,7 @@ func PackTable[K comparable, V any](p *Pack, t *Table[K, V], pass func(*Pack, *K
 // pack makes a block of entries, which are in order. Each is its ballot, the size of
 // its record, and the record.
 func pack[R any](entries []*entry[R]) block {
-	p := Pack{block: &block{data: make([]byte, 0, 32*len(entries))}}
+	p := Pack{block: &block{first: entries[0].ballot, count: len(entries), data: make([]byte, 0, 32*len(entries))}}
 	for _, e := range entries {
 		p.ballot = entries[len(entries)-1].ballot
 		p.Ballot(&e.ballot)

@@ -4,8 +4,9 @@
 package index
 
 import (
+	"hash/maphash"
 	"iter"
-	"maps"
+	"math/bits"
 	"slices"
 )
 
@@ -22,8 +23,10 @@ type row[K comparable, V any] struct {
 }
 
 type later[K comparable, V any] struct {
-	rows     []row[K, V]
-	position map[K]int32 // nil while a scan of rows is faster
+	rows []row[K, V]
+	// positions is a hash table of the rows' numbers, from 1. A map would hold each key again, in three
+	// times the memory. It is nil while a scan of rows is faster.
+	positions *[]int32
 	// second is where rows starts out, which spares an allocation.
 	second [1]row[K, V]
 }
@@ -42,9 +45,9 @@ func (t *Table[K, V]) Get(key K) *V {
 }
 
 func (l *later[K, V]) get(key K) *V {
-	if l.position != nil {
-		if i, ok := l.position[key]; ok {
-			return &l.rows[i].value
+	if l.positions != nil {
+		if number := *l.probe(key); number > 0 {
+			return &l.rows[number-1].value
 		}
 		return nil
 	}
@@ -54,6 +57,18 @@ func (l *later[K, V]) get(key K) *V {
 		}
 	}
 	return nil
+}
+
+var seed = maphash.MakeSeed()
+
+// probe returns the element of positions that a key has, or would have.
+func (l *later[K, V]) probe(key K) *int32 {
+	positions := *l.positions
+	for hash := maphash.Comparable(seed, key); ; hash++ {
+		if number := &positions[hash&uint64(len(positions)-1)]; *number == 0 || l.rows[*number-1].key == key {
+			return number
+		}
+	}
 }
 
 // At returns a copy of the value of key, or the zero value.
@@ -81,13 +96,15 @@ func (t *Table[K, V]) Put(key K) *V {
 
 func (l *later[K, V]) add(key K) *V {
 	l.rows = append(l.rows, row[K, V]{key: key})
-	if len(l.rows) > longestScan {
-		if l.position == nil {
-			l.position = map[K]int32{}
+	switch count := len(l.rows); {
+	case count <= longestScan:
+	case l.positions == nil || 3*count > 2*len(*l.positions):
+		l.positions = new(make([]int32, 2<<bits.Len(uint(count))))
+		for i := range l.rows {
+			*l.probe(l.rows[i].key) = int32(i + 1)
 		}
-		for i := len(l.position); i < len(l.rows); i++ {
-			l.position[l.rows[i].key] = int32(i)
-		}
+	default:
+		*l.probe(key) = int32(count)
 	}
 	return &l.rows[len(l.rows)-1].value
 }
@@ -121,7 +138,10 @@ func (t *Table[K, V]) All() iter.Seq2[K, *V] {
 func (t *Table[K, V]) Clone() Table[K, V] {
 	clone := *t
 	if t.later != nil {
-		clone.later = &later[K, V]{rows: slices.Clone(t.later.rows), position: maps.Clone(t.later.position)}
+		clone.later = &later[K, V]{rows: slices.Clone(t.later.rows)}
+		if t.later.positions != nil {
+			clone.later.positions = new(slices.Clone(*t.later.positions))
+		}
 	}
 	return clone
 }
