@@ -14,16 +14,18 @@ import (
 // candidates lists, in turn, the logs whose head has no time, or is within the clock skew of the earliest. A head
 // that names a new acceptor waits for the reconfiguration that lists it.
 func (m *merger) candidates() []*log {
+	inTurn := m.twice[m.turn:][:len(m.logs)]
+	if m.heads.timed+m.heads.awaiting == 0 {
+		return inTurn
+	}
 	var earliest *log
 	m.ready = m.ready[:0]
-	for _, part := range [][]*log{m.logs[m.turn:], m.logs[:m.turn]} {
-		for _, l := range part {
-			if l.awaitsListing() {
-				continue
-			}
-			if m.ready = append(m.ready, l); l.timed && (earliest == nil || l.time.Compare(earliest.time) < 0) {
-				earliest = l
-			}
+	for _, l := range inTurn {
+		if l.awaitsListing() {
+			continue
+		}
+		if m.ready = append(m.ready, l); l.timed && (earliest == nil || l.time.Compare(earliest.time) < 0) {
+			earliest = l
 		}
 	}
 	if earliest == nil {
@@ -50,34 +52,64 @@ func (m *merger) choose() (*log, error) {
 	case len(ready) == 1 && ready[0].timed:
 		return ready[0], nil
 	}
-	for _, l := range ready {
-		// With a skew, the clocks still count wherever their order is legal.
-		if (l.free || m.Setup.Skew.Amount > 0 && m.plan.hastened == nil && m.try(l) == slots.Trial{}) && !m.isEarly(l.head) {
-			return l, nil
-		}
-	}
-	for _, l := range ready {
-		if m.plan.hastened != nil && m.isHastened(l) && m.try(l).Broken == 0 && !m.isEarly(l.head) && (!l.trial.Guessed || m.isBlamed(l)) {
-			return l, nil
-		}
+	if l := m.preferred(ready); l != nil {
+		return l, nil
 	}
 	for _, status := range []trialStatus{untried, stale, current} {
 		for _, l := range ready {
-			if (l.status == status || l.status == current) && m.try(l) == (slots.Trial{}) && !m.isEarly(l.head) {
+			if (l.status == status || l.status == current) && !m.try(l).Doubts() && !m.isEarly(l.head) {
 				return l, nil
 			}
 		}
 	}
-	if best := slices.MinFunc(ready, m.compareRisks); best.trial.Broken == 0 {
+	best := slices.MinFunc(ready, m.compareRisks)
+	for ; best.isBrief; best = slices.MinFunc(ready, m.compareRisks) {
+		m.tryFully(best)
+	}
+	if best.trial.Broken == 0 {
 		return best, nil
 	}
 	return m.force(ready), nil
 }
 
-// try tells what a log's head would do.
+// preferred returns a log that goes before the others that are legal, or nil.
+func (m *merger) preferred(ready []*log) *log {
+	// With a skew, the clocks still count wherever their order is legal.
+	followsClocks := m.Setup.Skew.Amount > 0 && m.plan.hastened == nil
+	if m.heads.free > 0 || followsClocks {
+		for _, l := range ready {
+			if (l.free || followsClocks && !m.try(l).Doubts()) && !m.isEarly(l.head) {
+				return l
+			}
+		}
+	}
+	if m.plan.hastened != nil {
+		for _, l := range ready {
+			if m.isHastened(l) && m.tryFully(l).Broken == 0 && !m.isEarly(l.head) && (!l.trial.Guessed || m.isBlamed(l)) {
+				return l
+			}
+		}
+	}
+	return nil
+}
+
+// try tells whether there is any doubt about a log's head. One that waits is tried often, so this does not look for every doubt.
 func (m *merger) try(l *log) slots.Trial {
+	if l.status == untried {
+		m.tried = append(m.tried, l)
+	}
 	if l.status != current {
-		l.trial, l.status = m.store.Try(l.head), current
+		l.trial, l.status = m.store.TryBriefly(l.head), current
+		l.isBrief = l.head.FromSlot && l.trial.Doubts() && l.trial.Broken == 0
+		l.trial.Guessed = l.trial.Guessed || m.mayYetLead(l.head)
+	}
+	return l.trial
+}
+
+// tryFully tells the worst that a log's head would do.
+func (m *merger) tryFully(l *log) slots.Trial {
+	if m.try(l); l.isBrief {
+		l.trial, l.isBrief = m.store.Try(l.head), false
 		l.trial.Guessed = l.trial.Guessed || m.mayYetLead(l.head)
 	}
 	return l.trial

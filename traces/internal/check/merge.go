@@ -21,6 +21,8 @@ type log struct {
 	// successor is the file that goes on where this one ends.
 	successor *log
 	seen      *contents
+	// position is its place in the merger's logs.
+	position int
 
 	head  *event.Event
 	time  event.Time
@@ -31,6 +33,23 @@ type log struct {
 	free   bool
 	trial  slots.Trial
 	status trialStatus
+	// isBrief is set if the trial has left out slots where the head may do worse.
+	isBrief bool
+}
+
+// headCounts has how many logs are timed, free, or wait for an acceptor to be listed. Most merges have none, and need not look for them.
+type headCounts struct{ timed, free, awaiting int }
+
+func (c *headCounts) add(l *log, n int) {
+	if l.timed {
+		c.timed += n
+	}
+	if l.free {
+		c.free += n
+	}
+	if l.awaitsListing() {
+		c.awaiting += n
+	}
 }
 
 // trialStatus says how far a head's trial still holds.
@@ -46,7 +65,9 @@ const (
 type merger struct {
 	*Run
 	store Store
-	logs  []*log
+	// logs have not ended. Twice has them twice over, so that any turn is a slice of it. Tried has those whose head has a trial.
+	logs, twice, tried []*log
+	heads              headCounts
 	// turn is where the next search starts, so that the logs advance side by side.
 	turn  int
 	clock event.Clock
@@ -111,7 +132,17 @@ func (m *merger) start(readers []*event.Reader) error {
 			m.logs = append(m.logs, &files[i])
 		}
 	}
+	m.recount()
 	return nil
+}
+
+// recount is for when the logs have changed, or what their heads need.
+func (m *merger) recount() {
+	m.twice, m.heads = slices.Concat(m.logs, m.logs), headCounts{}
+	for i, l := range m.logs {
+		m.heads.add(l, 1)
+		l.position = i
+	}
 }
 
 // stop ends the merge at an event that another order might have avoided. It reads the rest
@@ -195,25 +226,28 @@ func firstSlotOf(e *event.Event) terms.Slot {
 
 // passHead moves on from a log's head, which has been taken.
 func (m *merger) passHead(l *log) error {
-	taken := l.head
+	taken, position := l.head, l.position
 	if taken.Kind == vocab.Reconfigure {
 		m.listed, m.taken[firstSlotOf(taken)] = m.listed.Union(taken.Lists.Config.Members).Union(taken.Lists.Learners), true
-	}
-	for _, other := range m.logs {
-		head := other.head
-		if taken.Kind == vocab.Reconfigure {
+		for _, other := range m.logs {
 			m.assess(other)
 		}
-		if head.Slot == taken.Slot || head.FromSlot || taken.FromSlot {
-			if other.status = min(other.status, stale); head.Bal == taken.Bal || head.Kind == vocab.Decide {
+		m.recount()
+	}
+	m.tried = slices.DeleteFunc(m.tried, func(other *log) bool {
+		if head := other.head; head.Hash == taken.Hash && head.Slot == taken.Slot || head.FromSlot || taken.FromSlot {
+			if other.status = stale; head.Bal == taken.Bal || head.Kind == vocab.Decide {
 				other.status = untried
 			}
 		}
-	}
+		return other.status == untried
+	})
+	m.heads.add(l, -1)
 	err := m.advance(l)
-	if m.turn = slices.Index(m.logs, l) + 1; l.head == nil {
-		m.turn--
-		m.logs = slices.Delete(m.logs, m.turn, m.turn+1)
+	m.heads.add(l, 1)
+	if l.position, m.turn = position, position+1; l.head == nil {
+		m.logs, m.turn = slices.Delete(m.logs, position, position+1), position
+		m.recount()
 	}
 	return err
 }

@@ -21,6 +21,7 @@ type Store interface {
 	Sees(*event.Event) bool
 	Take(e *event.Event, number int) *report.Problem
 	Try(*event.Event) slots.Trial
+	TryBriefly(*event.Event) slots.Trial
 	Describe(*event.Event) string
 	FailedLevels() refine.Levels
 	Levels() []report.Level

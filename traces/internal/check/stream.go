@@ -110,7 +110,7 @@ func (r *Run) streamInParallel(reader *event.Reader) error {
 		workers[i] = worker{store: r.stores[i], jobs: make(chan *job, depth)}
 		parser := reader.NewParser()
 		all.Go(func() { parseAhead(parser, toParse) })
-		all.Go(func() { r.drive(&workers[i], i == 0, free) })
+		all.Go(func() { r.drive(&workers[i], free) })
 	}
 	err := r.sequence(reader, inOrder, workers, free)
 	for i := range workers {
@@ -155,7 +155,7 @@ func parseAhead(parser *event.Parser, jobs <-chan *job) {
 	}
 }
 
-// sequence hands the batches to the workers in order, and returns the file's error.
+// sequence counts the events, hands the batches to the workers in order, and returns the file's error.
 func (r *Run) sequence(reader *event.Reader, inOrder <-chan *job, workers []worker, free chan<- *job) (err error) {
 	events := 0
 	for p := range inOrder {
@@ -167,6 +167,9 @@ func (r *Run) sequence(reader *event.Reader, inOrder <-chan *job, workers []work
 			err = p.Err
 			r.stop()
 		}
+		for i := range p.Events {
+			r.seen.add(&p.Events[i], r.Setup)
+		}
 		p.before, events = events, events+len(p.Events)
 		p.readers.Store(int32(len(workers)))
 		for i := range workers {
@@ -177,13 +180,10 @@ func (r *Run) sequence(reader *event.Reader, inOrder <-chan *job, workers []work
 	return err
 }
 
-func (r *Run) drive(l *worker, counts bool, free chan<- *job) {
+func (r *Run) drive(l *worker, free chan<- *job) {
 	for p := range l.jobs {
 		for i := 0; i < len(p.Events) && l.problem == nil; i++ {
 			e := &p.Events[i]
-			if counts {
-				r.seen.add(e, r.Setup)
-			}
 			if l.store.Sees(e) {
 				l.number = p.before + i + 1
 				l.problem = l.store.Take(e, l.number)

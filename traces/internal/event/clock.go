@@ -48,6 +48,9 @@ func (s *Scope) NewClock() Clock { return Clock{object: s.newObject()} }
 
 // Time returns the event's ts, or false if it has none.
 func (c *Clock) Time(e *Event) (Time, bool, error) {
+	if e.Untimed {
+		return Time{}, false, nil
+	}
 	c.scanner.Scan(e.Text, 0)
 	if c.object.fill(c.scanner.Members); !c.object.given(tsKey) {
 		return Time{}, false, nil

@@ -51,6 +51,7 @@ func (d *decoder) decode(members []jsontext.Member, e *Event) error {
 	}
 	o.fill(members)
 	d.err, e.Acc, e.Leader, e.Node, e.HasOtherKeys = nil, vocab.Nobody, vocab.Nobody, o.raw(nodeKey), o.present.has(otherKey)
+	e.Untimed = !o.present.has(tsKey)
 	form := d.formNamed(o.raw(typeKey))
 	if form.LendsValue && slices.ContainsFunc(form.fields, func(f field) bool { return !o.given(f.key) }) {
 		form = &d.forms[0]

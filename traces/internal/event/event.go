@@ -17,6 +17,8 @@ type Event struct {
 	FromSlot, Primed bool
 	// HasOtherKeys is set if it has a key that means nothing to the protocol.
 	HasOtherKeys bool
+	// Untimed is set if it is known to have no ts.
+	Untimed bool
 	// Cause is Logged, but for an event that a store infers.
 	Cause setup.Cause
 	// Missing has the parts of the step that the event left out.

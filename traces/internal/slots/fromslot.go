@@ -20,6 +20,9 @@ func (s *Store) takeFrom(e *event.Event, last uint64) {
 	sender := s.promiserOf(e)
 	// The slots that the event lists start from templates that have not had it.
 	for _, report := range e.Reports() {
+		if s.hasTriedEnough() {
+			return
+		}
 		if key := s.numbered(report.Slot); s.holds(key, key.Hash()) {
 			sl := s.visit(key, &report)
 			s.mentioned(sl)
@@ -28,6 +31,7 @@ func (s *Store) takeFrom(e *event.Event, last uint64) {
 	}
 	isLegalAtTop := s.takeInSpans(e, last)
 	switch {
+	case s.hasTriedEnough():
 	case isLegalAtTop && s.needsOnlyDue(sender, e):
 		s.takeInNamed(e, sender, s.dueFrom(sender, e.Slot.N))
 		if !isTrial {
@@ -60,7 +64,7 @@ func (s *Store) takeInSpans(e *event.Event, last uint64) (isLegalAtTop bool) {
 			mode = refine.Count
 		}
 		s.now.span = sp
-		t := s.copyOnWrite(sp)
+		t := s.templateFor(e, sp)
 		isLegalAtTop = s.takeUnlisted(t.loaded, mode) && sp == unnamed.top && t.stopped() == 0
 		s.now.span = nil
 	}
@@ -74,6 +78,9 @@ func (s *Store) takeInSpans(e *event.Event, last uint64) (isLegalAtTop bool) {
 func (s *Store) takeInNamed(e *event.Event, sender *promiser, numbers []uint64) {
 	said, settles := e.Report(), sender != nil && s.now.trial == nil && s.Setup.Message(e.Kind).Rises
 	for _, number := range numbers {
+		if s.hasTriedEnough() {
+			return
+		}
 		_, isListed := slices.BinarySearchFunc(e.Reports(), number, func(r event.Report, n uint64) int { return cmp.Compare(r.Slot, n) })
 		if !isListed && s.takeUnlisted(s.visit(s.numbered(number), &said), refine.Judge) && settles {
 			sender.due.Delete(number)
@@ -88,7 +95,7 @@ func (s *Store) takeUnlisted(sl *slot, mode refine.Mode) bool {
 	now.isNew, now.trusted = false, false
 	_ = s.takeIn(sl, mode, now.event.Report())
 	if now.trial != nil {
-		return *now.trial == Trial{} && now.isNew
+		return !now.trial.Doubts() && now.isNew
 	}
 	return now.isNew && !now.trusted && s.broken == broken
 }

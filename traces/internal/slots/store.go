@@ -72,6 +72,9 @@ type Store struct {
 	// budget is what may still be spent on the cache of judged slots.
 	budget      int
 	narrowRange uint64
+	// trial is that of the last call to tryUntil, and isEnough says when it ends.
+	trial    Trial
+	isEnough func(Trial) bool
 
 	// findings are by level.
 	findings []report.Findings

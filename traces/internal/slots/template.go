@@ -5,6 +5,8 @@ import (
 
 	"github.com/paxtrace/paxtrace/refine"
 	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/refine/vocab"
+	"github.com/paxtrace/paxtrace/traces/internal/event"
 	"github.com/paxtrace/paxtrace/traces/internal/machine"
 	"github.com/paxtrace/paxtrace/traces/internal/terms"
 )
@@ -21,8 +23,9 @@ type template struct {
 	// may have only one such slot, so for any but the first template the cache starts with the second.
 	prefixes *prefix
 	id       uint32
-	// depth counts its origins, modulo 256.
-	depth, loads uint8
+	// depth counts its origins, modulo longestReplay.
+	depth uint16
+	loads uint8
 	// shared is set once something has started from it. It then never changes again.
 	shared bool
 	// isOrigin is set once a slot has started from it.
@@ -44,7 +47,7 @@ type templates struct {
 
 // With many groups or many leaders, most templates are idle. All but the latest keep only their journal, as a
 // finished slot does. One of depth 0 stays loaded, which bounds a replay.
-const mostLoadedTemplates = 512
+const mostLoadedTemplates, longestReplay = 512, 1024
 
 func (t *template) stopped() refine.Levels {
 	if t.loaded == nil {
@@ -82,8 +85,18 @@ func (s *Store) fork(t *template) machine.Machine {
 // copyOnWrite gives the span a template that is loaded, and may be changed.
 func (s *Store) copyOnWrite(sp *span) *template {
 	if old := sp.template; old.shared {
-		sp.template = &template{origin: old, id: uint32(len(s.templates.all)), depth: old.depth + 1, failures: old.failures, stoppedLevels: old.stopped()}
+		sp.template = &template{origin: old, id: uint32(len(s.templates.all)), depth: (old.depth + 1) % longestReplay, failures: old.failures, stoppedLevels: old.stopped()}
 		s.templates.all = append(s.templates.all, sp.template)
+	}
+	s.loadTemplate(sp.template)
+	return sp.template
+}
+
+// templateFor gives the span a template that is ready for an event. One that waits in a merge is tried again
+// and again, and must not leave a new template each time.
+func (s *Store) templateFor(e *event.Event, sp *span) *template {
+	if s.now.trial == nil || e.Val != "" || e.M2av() != nil || s.group.enabler(e.Kind, e.Bal).kind != vocab.Unknown {
+		return s.copyOnWrite(sp)
 	}
 	s.loadTemplate(sp.template)
 	return sp.template

@@ -21,6 +21,9 @@ type Trial struct {
 	Waived, Guessed bool
 }
 
+// Doubts reports whether the event would break a rule, allowed or not, or imply a guess.
+func (t Trial) Doubts() bool { return t != Trial{} }
+
 // Add notes a rule that the event would break.
 func (t *Trial) Add(f *refine.Finding) {
 	if t.Waived = t.Waived || f.Waived; !f.Waived {
@@ -28,16 +31,26 @@ func (t *Trial) Add(f *refine.Finding) {
 	}
 }
 
-// Try tells what an event would do, and leaves every slot's state as it is. An
-// event that can't be taken yet breaks every level.
-func (s *Store) Try(e *event.Event) (trial Trial) {
-	s.now.trial = &trial
+// Try tells what an event would do, and leaves every slot's state as it is. An event that can't be
+// taken yet breaks every level. A fromSlot event is tried up to the first slot where it breaks a rule.
+func (s *Store) Try(e *event.Event) Trial {
+	return s.tryUntil(e, func(t Trial) bool { return t.Broken != 0 })
+}
+
+// TryBriefly is like Try, but ends at the first slot that gives any doubt.
+func (s *Store) TryBriefly(e *event.Event) Trial { return s.tryUntil(e, Trial.Doubts) }
+
+func (s *Store) tryUntil(e *event.Event, isEnough func(Trial) bool) Trial {
+	s.trial, s.now.trial, s.isEnough = Trial{}, &s.trial, isEnough
 	if s.Take(e, 0) != nil {
-		trial.Broken = ^refine.Levels(0)
+		s.trial.Broken = ^refine.Levels(0)
 	}
 	s.now.trial = nil
-	return trial
+	return s.trial
 }
+
+// hasTriedEnough reports whether a trial can skip the slots that are left.
+func (s *Store) hasTriedEnough() bool { return s.now.trial != nil && s.isEnough(*s.now.trial) }
 
 // try tries the current step, on a copy of the slot if it has to. While every rule
 // has held, the levels above accept what the first does, since it refines them. Mid-run they

@@ -162,3 +162,6 @@ func (s *Store) Histories() iter.Seq[iter.Seq[*slots.Entry]] {
 		}
 	}
 }
+
+// TryBriefly is Try, since an event is one step here.
+func (s *Store) TryBriefly(e *event.Event) slots.Trial { return s.Try(e) }
