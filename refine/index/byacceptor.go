@@ -17,13 +17,19 @@ func (p ByAcceptor[V]) At(a vocab.Acceptor) (value V) {
 // does so for all the members at once.
 func (p *ByAcceptor[V]) Put(a vocab.Acceptor, members vocab.Set) *V {
 	if int(a) >= len(*p) {
-		p.grow(max(int(a)+1, members.Len()))
+		p.grow(a, members)
 	}
 	return &(*p)[a]
 }
 
-func (p *ByAcceptor[V]) grow(size int) {
-	grown := make([]V, size)
+func (p *ByAcceptor[V]) grow(a vocab.Acceptor, members vocab.Set) {
+	highest := max(a, vocab.Acceptor(members.Len()-1))
+	if int(a) >= members.Len() { // some have left, so the count of members says too little
+		for member := range members.All() {
+			highest = max(highest, member)
+		}
+	}
+	grown := make([]V, highest+1)
 	copy(grown, *p)
 	*p = grown
 }

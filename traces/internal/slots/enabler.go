@@ -103,11 +103,17 @@ type risingBallot struct {
 	ballot vocab.Ballot
 }
 
+type risingBallots struct {
+	of     *ranges
+	rising []risingBallot
+}
+
 // highestEnabled returns the highest ballot of the enablers that cover a slot, and that one's node. It is for the end of the log.
 func (s *Store) highestEnabled(slot uint64) (vocab.Ballot, string) {
-	r := s.group.ranges
-	if r.rising == nil {
-		for b, all := range r.enablers.All() {
+	r := &s.rising
+	if r.of != s.group.ranges {
+		r.of, r.rising = s.group.ranges, r.rising[:0]
+		for b, all := range r.of.enablers.All() {
 			for _, started := range all.byKind.All() {
 				r.rising = append(r.rising, risingBallot{*started, b})
 			}

@@ -27,11 +27,11 @@ type ranges struct {
 	enablers index.ByBallot[enablers]
 	putOff   putOff
 	// undecided has, for each acceptor, the named slots that it has not decided. Only prunesDecided needs it.
-	undecided        map[vocab.Acceptor]*btree.Set[uint64]
-	reconfigurations Reconfigurations
+	undecided map[vocab.Acceptor]*btree.Set[uint64]
+	// reconfigurations is shared by the groups that have had none.
+	reconfigurations *Reconfigurations
 	// covering has the fromSlot messages that no later one covers, in order.
 	covering []covering
-	rising   []risingBallot
 	duel     duel
 }
 
@@ -42,8 +42,8 @@ type groups struct {
 	shared *ranges
 }
 
-func (s *Store) newRanges() *ranges {
-	return &ranges{unnamed: unnamedSlots{top: &span{last: math.MaxUint64, template: s.templates.all[0]}}}
+func (s *Store) newRanges(known *Reconfigurations) *ranges {
+	return &ranges{reconfigurations: known, unnamed: unnamedSlots{top: &span{last: math.MaxUint64, template: s.templates.all[0]}}}
 }
 
 // enter makes a group the current one.
@@ -61,7 +61,7 @@ func (s *Store) enter(name string) {
 // ownRanges returns the current group's ranges, for changing.
 func (s *Store) ownRanges() *ranges {
 	if s.group.ranges == s.groups.shared {
-		s.group.ranges = s.newRanges()
+		s.group.ranges = s.newRanges(s.groups.shared.reconfigurations)
 	}
 	return s.group.ranges
 }

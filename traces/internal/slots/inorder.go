@@ -49,7 +49,8 @@ func (s *Store) watchOrder(e *event.Event) {
 	switch node := s.applied[key]; {
 	case key.name == "", node == nil && isState:
 	case node == nil:
-		s.applied[key.clone()] = &applied{first: this.slot, last: this}
+		s.enter(key.group) // the group has its own copy of the name
+		s.applied[nodeKey{s.group.name, strings.Clone(key.name)}] = &applied{first: this.slot, last: this}
 	case isState:
 		node.maySkip = true
 	case node.has(this.slot):

@@ -55,7 +55,10 @@ func (r *Reconfigurations) lastSlot(first uint64) uint64 {
 
 // reconfigure takes a reconfigure event to the slots that it changes.
 func (s *Store) reconfigure(e *event.Event) {
-	first, config, known := e.Slot.N, e.Lists.Config, &s.ownRanges().reconfigurations
+	if r := s.ownRanges(); r.reconfigurations == s.groups.shared.reconfigurations {
+		r.reconfigurations = &Reconfigurations{}
+	}
+	first, config, known := e.Slot.N, e.Lists.Config, s.group.reconfigurations
 	if known.Has(first, config) {
 		s.countStutter()
 		return
@@ -77,7 +80,7 @@ func (s *Store) countStutter() {
 // Reconfigurations returns those that a group has taken.
 func (s *Store) Reconfigurations(group string) *Reconfigurations {
 	s.enter(group)
-	return &s.group.reconfigurations
+	return s.group.reconfigurations
 }
 
 // ConfigOf returns the acceptors and quorums that a slot has now.

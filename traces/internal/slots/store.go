@@ -68,7 +68,9 @@ type Store struct {
 	enabledKinds [256]bool
 	// applied is for --in-order, and notes for evidence.
 	applied map[nodeKey]*applied
-	notes   Notes
+	// rising is what highestEnabled has worked out, for one group.
+	rising risingBallots
+	notes  Notes
 	// budget is what may still be spent on the cache of judged slots.
 	budget      int
 	narrowRange uint64
@@ -152,7 +154,7 @@ func New(o Options) *Store {
 	s.stepper = machine.Stepper{Monitor: &s.monitor, Record: s.record, Amended: s.countInferred}
 	root := &template{loaded: &slot{machine: machine.Start(o.Setup, &s.monitor)}, shared: true}
 	s.templates.all = []*template{root}
-	s.groups = groups{byName: map[string]*group{}, shared: s.newRanges()}
+	s.groups = groups{byName: map[string]*group{}, shared: s.newRanges(&Reconfigurations{})}
 	s.enter("")
 	s.findings = make([]report.Findings, len(s.monitor.Levels()))
 	s.now = currentStep{slot: root.loaded}

@@ -12,9 +12,9 @@ import (
 // unnamedSlots is the slots that no line has named. Only fromSlot events reach
 // them, so all those between two fromSlot values are in one state.
 type unnamedSlots struct {
-	// top is the span that has no end. The others are in lower, by their first slot.
+	// top is the span that has no end. The others are in lower, by their first slot. That is nil until a split.
 	top   *span
-	lower btree.Map[uint64, *span]
+	lower *btree.Map[uint64, *span]
 }
 
 // span is the integer slots from first to last.
@@ -41,7 +41,12 @@ func (u *unnamedSlots) spanOf(number uint64) (found *span) {
 }
 
 // all lists the spans, lowest first.
-func (u *unnamedSlots) all() []*span { return append(u.lower.Values(), u.top) }
+func (u *unnamedSlots) all() []*span {
+	if u.lower == nil {
+		return []*span{u.top}
+	}
+	return append(u.lower.Values(), u.top)
+}
 
 // templateOf returns the template of a slot of the current group that has not been named.
 func (s *Store) templateOf(key terms.Slot) *template {
@@ -57,6 +62,9 @@ func (s *Store) split(number uint64) {
 	below := u.spanOf(number)
 	if below == nil || below.first == number {
 		return
+	}
+	if u.lower == nil {
+		u.lower = new(btree.Map[uint64, *span])
 	}
 	above := &span{first: number, last: below.last, template: below.template, lowest: max(number, below.lowest), exhausted: below.exhausted}
 	if below.last = number - 1; below == u.top {
@@ -76,6 +84,9 @@ func (s *Store) split(number uint64) {
 // those in which every slot has been named, but for the top one.
 func (s *Store) spansBetween(first, last uint64) (spans []*span) {
 	u := &s.group.unnamed
+	if u.lower == nil {
+		return u.all()
+	}
 	u.lower.Ascend(first, func(_ uint64, above *span) bool {
 		if above.first <= last {
 			spans = append(spans, above)
