@@ -77,6 +77,9 @@ func (s *consensus) length() uint64 {
 
 // partsAbove returns those that have an index above this one.
 func (s *consensus) partsAbove(index uint64) []part {
+	if len(s.parts) > 0 && s.parts[0].length > index {
+		return s.parts
+	}
 	first, _ := slices.BinarySearchFunc(s.parts, index+1, func(p part, index uint64) int { return cmp.Compare(p.length, index) })
 	return s.parts[first:]
 }

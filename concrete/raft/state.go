@@ -16,6 +16,8 @@ type state struct {
 	nodes          index.ByAcceptor[node]
 	terms          map[uint64]*term
 	highestTerm    uint64
+	// newest is the term that was added last. Most events are of it, and need no search.
+	newest *term
 	// leaders are in the order in which they became known.
 	leaders []*leader
 	// initial has the log that everyone starts with, once hasInitial is set.
@@ -47,6 +49,7 @@ type node struct {
 }
 
 type term struct {
+	number     uint64
 	candidates []*candidate
 	votes      []vote
 	leaders    []*leader
@@ -74,11 +77,17 @@ type vote struct {
 // noTerm is a term in which nothing has happened, and noCandidate a node that has done nothing in a term.
 var noTerm, noCandidate = new(term), new(candidate)
 
-func (s *state) term(number uint64) *term { return cmp.Or(s.terms[number], noTerm) }
+func (s *state) term(number uint64) *term {
+	if s.newest != nil && s.newest.number == number {
+		return s.newest
+	}
+	return cmp.Or(s.terms[number], noTerm)
+}
 
 func (s *state) putTerm(number uint64) *term {
 	if s.terms[number] == nil {
-		s.terms[number] = new(term)
+		s.newest = &term{number: number}
+		s.terms[number] = s.newest
 	}
 	return s.terms[number]
 }

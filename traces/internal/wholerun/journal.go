@@ -43,27 +43,27 @@ func (j *journal) add(e *Entry) {
 	if last < 0 || len(j.blocks[last])+room > cap(j.blocks[last]) {
 		j.blocks, last = append(j.blocks, make([]byte, 0, max(min(blockSize, 1<<min(12+len(j.blocks), 20)), room))), last+1
 	}
-	w := writer(j.blocks[last])
+	w := j.blocks[last]
 	e.ID = 1 + last<<blockBits + len(w)
 	w = append(w, byte(e.Kind), e.Given)
 	for _, n := range [...]int{int(e.Sender), e.group, int(e.File), e.Line, e.Number, j.rulesID(e.Allow), len(e.Sets), len(e.Entries)} {
-		w.uint(uint64(n))
+		w = binary.AppendUvarint(w, uint64(n))
 	}
 	for given := e.Given; given != 0; given &= given - 1 {
-		w.uint(e.Numbers[bits.TrailingZeros8(given)])
+		w = binary.AppendUvarint(w, e.Numbers[bits.TrailingZeros8(given)])
 	}
-	e.Val = w.text(e.Val)
+	w, e.Val = appendText(w, e.Val)
 	for _, set := range e.Sets {
-		w.uint(j.setID(set))
+		w = binary.AppendUvarint(w, j.setID(set))
 	}
 	for i := range e.Entries {
 		entry := &e.Entries[i]
 		if entry.HasRound {
-			w.uint(entry.Round + 1)
+			w = binary.AppendUvarint(w, entry.Round+1)
 		} else {
-			w.uint(0)
+			w = append(w, 0)
 		}
-		entry.Val = w.text(entry.Val)
+		w, entry.Val = appendText(w, entry.Val)
 	}
 	j.blocks[last] = w
 }
@@ -88,17 +88,13 @@ func (j *journal) rulesID(rules event.Rules) int {
 	return len(j.rules)
 }
 
-type writer []byte
-
-func (w *writer) uint(n uint64) { *w = binary.AppendUvarint(*w, n) }
-
-// text returns its copy of the text.
-func (w *writer) text(text string) string {
-	if w.uint(uint64(len(text))); text == "" {
-		return ""
+// appendText also returns its copy of the text.
+func appendText(block []byte, text string) ([]byte, string) {
+	if block = binary.AppendUvarint(block, uint64(len(text))); text == "" {
+		return block, ""
 	}
-	*w = append(*w, text...)
-	return unsafe.String(&(*w)[len(*w)-len(text)], len(text))
+	block = append(block, text...)
+	return block, unsafe.String(&block[len(block)-len(text)], len(text))
 }
 
 type reader []byte

@@ -81,10 +81,12 @@ func (s *Store) Sees(e *event.Event) bool {
 func (s *Store) Take(e *event.Event, number int) *report.Problem {
 	s.enter(e.Slot.Group)
 	// Other goroutines may read the event, so the journal changes a copy.
-	entries := s.entry.Entries[:0]
+	entry, entries := &s.entry, s.entry.Entries[:0]
 	entries = append(entries, e.Whole.Entries...)
-	s.entry = Entry{Event: *e.Whole, File: e.File, Line: e.Line, Number: number, Allow: e.Allow, group: s.group.id}
-	s.entry.Entries, s.source, s.isTrusted = entries, e.Source, false
+	entry.Event = *e.Whole
+	entry.Entries = entries
+	entry.File, entry.Line, entry.Number, entry.Allow, entry.group = e.File, e.Line, number, e.Allow, s.group.id
+	s.source, s.isTrusted = e.Source, false
 	if s.monitor.Mode, s.monitor.Allow = refine.Dry, s.Allowed(e.Allow); s.trial == nil {
 		s.monitor.Mode = refine.Count
 		s.journal.add(&s.entry)
