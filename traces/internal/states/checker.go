@@ -48,7 +48,7 @@ func NewChecker(store *slots.Store, format Format, first State) *Checker {
 	c.last, c.spare = &snapshot{acceptors: make([]vocab.Step, size)}, &snapshot{acceptors: make([]vocab.Step, size)}
 	c.parser = parser{
 		Setup: s, variables: variablesIn(first, s.Protocol), intern: c.slot.Value, names: spellingsOf(s.Roster.All()),
-		byMeaning: map[meaningKey]*entry{}, byJSON: map[jsonKey]*entry{}, byKey: map[string]vocab.Acceptor{}, proposed: map[string]bool{},
+		byMeaning: map[meaningKey]*entry{}, byJSON: map[jsonKey]*entry{}, proposed: map[string]bool{},
 	}
 	c.values, c.texts = make([]string, len(c.variables)), make([]variableText, len(c.variables))
 	for i := range c.texts {

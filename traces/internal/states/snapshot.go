@@ -54,8 +54,8 @@ type parser struct {
 	// byMeaning finds an entry however it is written. byJSON spares reading it again in each state.
 	byMeaning map[meaningKey]*entry
 	byJSON    map[jsonKey]*entry
-	// byKey has the acceptors by their keys in objects, as written.
-	byKey map[string]vocab.Acceptor
+	// keys are those of the latest function of the acceptors. Most have the same, in the same order.
+	keys []acceptorKey
 	// texts has one for each variable.
 	texts []variableText
 
@@ -105,7 +105,7 @@ func (p *parser) parse(state State, into *snapshot) error {
 func (p *parser) each(visit func(*variableText, part)) {
 	for i, json := range p.values {
 		if p.variable = &p.variables[i]; json != "" && p.err == nil {
-			p.eachPart(&p.texts[i], json, func(part part) { visit(&p.texts[i], part) })
+			p.eachPart(&p.texts[i], json, visit)
 		}
 	}
 }
@@ -130,8 +130,8 @@ func (p *parser) split(json string, visit func(part)) {
 	}
 	if json[0] == '{' && !mayBeTagged(json) { // the usual form, which pairs is slow to read
 		p.scanner.Scan(json, 0)
-		for _, member := range p.scanner.Members {
-			take(p.acceptorAt(member), member.Raw)
+		for i, member := range p.scanner.Members {
+			take(p.acceptorAt(i, member.Key), member.Raw)
 		}
 	} else if function := gjson.Parse(json); isFunction(function) {
 		for key, value := range pairs(function) {

@@ -77,16 +77,6 @@ func (p *parser) acceptor(json string) vocab.Acceptor {
 	return a
 }
 
-// acceptorAt is like acceptor, for the key of a member.
-func (p *parser) acceptorAt(member jsontext.Member) vocab.Acceptor {
-	a, ok := p.byKey[member.Key]
-	if !ok {
-		a = p.acceptor(`"` + member.Key + `"`)
-		p.byKey[strings.Clone(member.Key)] = a
-	}
-	return a
-}
-
 func (p *parser) value(value gjson.Result) vocab.Value {
 	json := plain(value)
 	if json == "null" || strings.Contains(json, `{"#unserializable":`) {

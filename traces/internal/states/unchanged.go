@@ -36,11 +36,17 @@ type reading struct {
 	ballots       map[vocab.Ballot]bool
 }
 
+// acceptorKey is an acceptor and its key in an object, as written.
+type acceptorKey struct {
+	acceptor vocab.Acceptor
+	key      string
+}
+
 // eachPart visits the parts of the current variable. It splits the text only if that has changed.
-func (p *parser) eachPart(last *variableText, json string, visit func(part)) {
+func (p *parser) eachPart(last *variableText, json string, visit func(*variableText, part)) {
 	if json == last.json {
 		for _, part := range last.parts {
-			visit(part)
+			visit(last, part)
 		}
 		return
 	}
@@ -48,8 +54,19 @@ func (p *parser) eachPart(last *variableText, json string, visit func(part)) {
 	last.json, last.parts = strings.Clone(json), last.parts[:0]
 	p.split(last.json, func(part part) {
 		last.parts = append(last.parts, part)
-		visit(part)
+		visit(last, part)
 	})
+}
+
+// acceptorAt returns the acceptor that an object's key names, given the key's position there.
+func (p *parser) acceptorAt(position int, key string) vocab.Acceptor {
+	if position == len(p.keys) {
+		p.keys = append(p.keys, acceptorKey{})
+	} else if p.keys[position].key == key {
+		return p.keys[position].acceptor
+	}
+	p.keys[position] = acceptorKey{p.acceptor(`"` + key + `"`), strings.Clone(key)}
+	return p.keys[position].acceptor
 }
 
 // addPart adds a part of the current variable to p.now. It reads the text only if the result may have changed.

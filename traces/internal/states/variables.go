@@ -108,12 +108,21 @@ func variablesIn(state State, p *protocol.Protocol) []protocol.Variable {
 	return variables
 }
 
+// variableAt returns the index of the variable that a key stands for, or -1.
+func variableAt(variables []protocol.Variable, key string) int {
+	for i := range variables {
+		if name := variables[i].Name; key == name || standsFor(key, name) {
+			return i
+		}
+	}
+	return -1
+}
+
 // findValues sets values to the JSON that a state has for each of a spec's variables, or to "".
 func findValues(values []string, state State, spec string, variables []protocol.Variable) error {
 	clear(values)
 	for _, member := range state {
-		key := jsontext.Unescape(member.Key)
-		switch i := slices.IndexFunc(variables, func(v protocol.Variable) bool { return standsFor(key, v.Name) }); {
+		switch i := variableAt(variables, jsontext.Unescape(member.Key)); {
 		case i < 0:
 		case values[i] != "":
 			return fmt.Errorf("two variables are named %s: remove one, or keep only those of one module", variables[i].Name)
