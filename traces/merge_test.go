@@ -108,3 +108,19 @@ func TestMergedHeadersMustAgree(t *testing.T) {
 	expect(t, "alike", merged(t, []string{first, save(t, folder, "b", `{"type":"1b","acc":"B","bal":1}`), save(t, folder, "c", `{"paxtrace":1,"acceptors":["C","B","A"]}`)}, traces.Options{}), "pass")
 	expectRefusal(t, "unlike", merged(t, []string{first, save(t, folder, "d", `{"paxtrace":1,"acceptors":["A"]}`)}, traces.Options{}), 1, "differs")
 }
+
+// In slot 0, C's promise breaks only an allowed rule, as does the other log's head. But in slot 5 it reports a vote that nobody has proposed yet.
+func TestMergeTriesEverySlotBeforeItTakesARisk(t *testing.T) {
+	folder := t.TempDir()
+	paths := []string{
+		save(t, folder, "1", header+`{"type":"2b","acc":"C","bal":0,"slot":0,"val":"x"}
+			{"type":"1b","acc":"C","bal":2,"fromSlot":0,"votes":[{"slot":0,"mbal":0,"mval":"x"},{"slot":5,"mbal":1,"mval":"y"}]}`),
+		save(t, folder, "2", `{"type":"2a","bal":0,"slot":0,"val":"x"}
+			{"type":"1b","acc":"A","bal":1,"slot":5,"mbal":-1}
+			{"type":"1b","acc":"B","bal":1,"slot":5,"mbal":-1}
+			{"type":"2a","bal":1,"slot":5,"val":"y"}`),
+	}
+	if got := merged(t, paths, traces.Options{Infer: []string{"own"}, Allow: []string{"promise-requested"}, InitialBallot: "0"}); got.Verdict != report.Pass {
+		t.Error(outcome(got))
+	}
+}

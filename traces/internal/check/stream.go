@@ -185,8 +185,10 @@ func (r *Run) drive(l *worker, free chan<- *job) {
 		for i := 0; i < len(p.Events) && l.problem == nil; i++ {
 			e := &p.Events[i]
 			if l.store.Sees(e) {
-				l.number = p.before + i + 1
-				l.problem = l.store.Take(e, l.number)
+				// The workers share a cache line, so they write to it only at a problem.
+				if problem := l.store.Take(e, p.before+i+1); problem != nil {
+					l.problem, l.number = problem, p.before+i+1
+				}
 			}
 		}
 		if l.problem != nil {

@@ -76,13 +76,13 @@ func (s *Store) takeInSpans(e *event.Event, last uint64) (isLegalAtTop bool) {
 
 // takeInNamed takes a fromSlot event to those of some named slots that it does not list. The sender may be nil.
 func (s *Store) takeInNamed(e *event.Event, sender *promiser, numbers []uint64) {
-	said, settles := e.Report(), sender != nil && s.now.trial == nil && s.Setup.Message(e.Kind).Rises
+	settles := sender != nil && s.now.trial == nil && s.Setup.Message(e.Kind).Rises
 	for _, number := range numbers {
 		if s.hasTriedEnough() {
 			return
 		}
 		_, isListed := slices.BinarySearchFunc(e.Reports(), number, func(r event.Report, n uint64) int { return cmp.Compare(r.Slot, n) })
-		if !isListed && s.takeUnlisted(s.visit(s.numbered(number), &said), refine.Judge) && settles {
+		if !isListed && s.takeUnlisted(s.visit(s.numbered(number), nil), refine.Judge) && settles {
 			sender.due.Delete(number)
 		}
 	}

@@ -48,9 +48,12 @@ func (s *Store) newRanges(known *Reconfigurations) *ranges {
 
 // enter makes a group the current one.
 func (s *Store) enter(name string) {
-	if s.group != nil && s.group.name == name {
-		return
+	if s.group == nil || s.group.name != name {
+		s.enterOther(name) // apart, so that the test is inlined
 	}
+}
+
+func (s *Store) enterOther(name string) {
 	g := &s.groups
 	if s.group = g.byName[name]; s.group == nil {
 		s.group = &group{name: strings.Clone(name), id: uint32(len(g.all)), ranges: g.shared}

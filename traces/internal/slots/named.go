@@ -30,10 +30,8 @@ type namedSlots struct {
 	unloadedOpen, latestChosen int
 	// latest spares the look-up while events stay in one slot.
 	latest *slot
-	// byNumber has the loaded integer slots that are in no group, and byKey the other loaded ones. Ring has those that may be unloaded, which the
-	// clock algorithm picks from.
-	byNumber  map[uint64]*slot
-	byKey     map[terms.Slot]*slot
+	loaded loadedSlots
+	// ring has the loaded slots that may be unloaded, which the clock algorithm picks from.
 	ring      []*slot
 	clockHand int
 
@@ -51,27 +49,14 @@ type address struct{ block, offset uint32 }
 func (s *Store) slot(key terms.Slot) *slot {
 	n := &s.named
 	if n.latest == nil || n.latest.key != key {
-		if n.latest = n.loaded(key); n.latest == nil {
+		if n.latest = n.loaded.get(key); n.latest == nil {
 			n.latest = s.load(key)
+		} else {
+			n.latest.used = true
 		}
 	}
 	return n.latest
 }
-
-func (n *namedSlots) loaded(key terms.Slot) *slot {
-	var found *slot
-	if isPlain(key) {
-		found = n.byNumber[key.N]
-	} else {
-		found = n.byKey[key]
-	}
-	if found != nil {
-		found.used = true
-	}
-	return found
-}
-
-func isPlain(key terms.Slot) bool { return key.Name == "" && key.Group == "" }
 
 // numbered returns an integer slot of the current group.
 func (s *Store) numbered(number uint64) terms.Slot { return terms.Slot{N: number, Group: s.group.name} }
@@ -92,11 +77,7 @@ func (s *Store) load(key terms.Slot) *slot {
 	} else {
 		s.create(sl)
 	}
-	if isPlain(key) {
-		n.byNumber[key.N] = sl
-	} else {
-		n.byKey[sl.key] = sl
-	}
+	n.loaded.add(sl)
 	return sl
 }
 
@@ -215,11 +196,7 @@ func (n *namedSlots) unload(sl *slot) {
 		hash, _, _ := n.probe(name)
 		n.names[hash] = where
 	}
-	if isPlain(sl.key) {
-		delete(n.byNumber, sl.key.N)
-	} else {
-		delete(n.byKey, sl.key)
-	}
+	n.loaded.remove(sl)
 }
 
 // isOpenAt reports whether nothing is chosen in an unloaded slot.

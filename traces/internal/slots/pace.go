@@ -9,6 +9,7 @@ import (
 	"github.com/paxtrace/paxtrace/refine/vocab"
 	"github.com/paxtrace/paxtrace/traces/internal/event"
 	"github.com/paxtrace/paxtrace/traces/internal/progress"
+	"github.com/paxtrace/paxtrace/traces/internal/setup"
 	"github.com/paxtrace/paxtrace/traces/internal/terms"
 )
 
@@ -43,8 +44,8 @@ type covering struct {
 }
 
 // watchPace is told of each event of the store's groups, in any slot.
-func (s *Store) watchPace(e *event.Event) {
-	switch message := s.Setup.Message(e.Kind); {
+func (s *Store) watchPace(e *event.Event, message *setup.Message) {
+	switch {
 	case message.Vote:
 		s.enter(e.Slot.Group)
 		if s.group.highestVoted = max(s.group.highestVoted, e.Slot.N); s.group.duel.count > 0 && !s.Setup.IsFaulty(e.Acc) {

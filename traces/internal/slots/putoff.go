@@ -164,14 +164,18 @@ func (all *putOff) noteNamed(sl *slot) {
 	}
 }
 
-// visit returns a slot that is ready for the current event, given what that says of the slot.
-func (s *Store) visit(key terms.Slot, said *event.Report) *slot {
+// visit returns a slot that is ready for the current event, given what that lists for the slot, or nil.
+func (s *Store) visit(key terms.Slot, listed *event.Report) *slot {
 	sl, all, e := s.slot(key), &s.group.putOff, s.now.event
 	if all.promisers == nil || key.Name != "" {
 		return sl
 	}
 	s.givePromises(sl)
 	if since := sl.promised.sparedFrom; since > 0 && !sl.promised.needsAll {
+		said := e.Report()
+		if listed != nil {
+			said = *listed
+		}
 		isSpared := func(v event.Vote) bool { return all.overtaken[v.Bal] >= since }
 		// An inference may add a step in a ballot that the event only reports, or does not name.
 		infers := len(s.Setup.Header.Infer) > 0 || s.Setup.MidRun

@@ -2,7 +2,6 @@ package slots
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 
@@ -51,14 +50,14 @@ func (n *namedSlots) staysOpen(sl *slot) bool {
 // unchosen lists the named slots in which nothing is chosen, in order.
 func (s *Store) unchosen() (keys []terms.Slot) {
 	n := &s.named
-	for _, sl := range slices.AppendSeq(slices.Collect(maps.Values(n.byNumber)), maps.Values(n.byKey)) {
+	for _, sl := range n.loaded.all() {
 		if n.staysOpen(sl) {
 			keys = append(keys, sl.key)
 		}
 	}
 	if n.unloadedOpen > 0 {
 		add := func(key terms.Slot, where address) {
-			if n.loaded(key) == nil && n.isOpenAt(where) {
+			if n.loaded.get(key) == nil && n.isOpenAt(where) {
 				keys = append(keys, key)
 			}
 		}

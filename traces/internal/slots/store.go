@@ -149,7 +149,7 @@ func New(o Options) *Store {
 	s := &Store{Options: o, budget: firstBudget, narrowRange: narrowRange, added: make([]int, o.Setup.Causes()+1), agreed: map[terms.Slot]string{}}
 	s.hints, s.hinted = map[hintKey][]Hint{}, map[terms.Slot]bool{}
 	s.applied, s.notes = map[nodeKey]*applied{}, Notes{}
-	s.named = namedSlots{byNumber: map[uint64]*slot{}, byKey: map[terms.Slot]*slot{}, numbers: newDirectory(), names: map[uint32]address{}}
+	s.named = namedSlots{loaded: newLoadedSlots(), numbers: newDirectory(), names: map[uint32]address{}}
 	s.monitor = refine.Monitor{Allow: o.Setup.Header.Allow, Found: s.found, Trusted: s.trust}
 	s.stepper = machine.Stepper{Monitor: &s.monitor, Record: s.record, Amended: s.countInferred}
 	root := &template{loaded: &slot{machine: machine.Start(o.Setup, &s.monitor)}, shared: true}
@@ -179,10 +179,15 @@ func (s *Store) Sees(e *event.Event) bool {
 		}
 		return false
 	}
+	message := s.Setup.Message(e.Kind)
 	if s.Only == nil && !s.isElsewhere(e) {
-		s.watchPace(e)
+		s.watchPace(e, message)
 	}
-	if s.run.add(e, s.Setup); e.FromSlot {
+	// Most events are of phase 2, and tell nothing new.
+	if message.FromSlot || e.FromSlot || e.Leader != vocab.Nobody || !s.run.started {
+		s.run.add(e, s.Setup)
+	}
+	if e.FromSlot {
 		return !s.isElsewhere(e)
 	}
 	return s.holds(e.Slot, e.Hash)

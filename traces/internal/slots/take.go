@@ -40,7 +40,7 @@ func (s *Store) take(e *event.Event) error {
 		s.takeFrom(e, math.MaxUint64)
 		return nil
 	}
-	sl := s.visit(e.Slot, new(e.Report()))
+	sl := s.visit(e.Slot, nil)
 	s.mentioned(sl)
 	err := s.takeNamed(sl, e)
 	if s.Setup.PrunesDecided && e.Kind == vocab.Decide && e.Acc != vocab.Nobody && e.Slot.Name == "" && s.now.trial == nil && !s.Setup.IsFaulty(e.Acc) {

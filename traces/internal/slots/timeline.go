@@ -19,7 +19,7 @@ import (
 // History yields every step of a slot in the store's share. Each holds until the next.
 func (s *Store) History(key terms.Slot) iter.Seq[*Entry] {
 	s.enter(key.Group)
-	if _, unloaded := s.named.addressOf(s.group.id, key); unloaded || s.named.loaded(key) != nil {
+	if _, unloaded := s.named.addressOf(s.group.id, key); unloaded || s.named.loaded.get(key) != nil {
 		s.givePromises(s.slot(key))
 		s.restore(s.slot(key))
 		s.slot(key).journal.abbreviate()
@@ -38,7 +38,10 @@ func (s *Store) Lowest(count int) (lowest []terms.Slot) {
 			}
 		}
 	}
-	lowest = slices.AppendSeq(lowest, maps.Keys(s.named.byKey))
+	lowest = slices.AppendSeq(lowest, maps.Keys(s.named.loaded.inGroups))
+	for _, sl := range s.named.loaded.byName {
+		lowest = append(lowest, sl.key)
+	}
 	for _, where := range s.named.names {
 		lowest = append(lowest, s.storedSlot(s.named.open(where).text()))
 	}

@@ -20,7 +20,14 @@ type Ballots struct {
 	// DigitsAsNumbers orders the runs of digits in strings by size, so that "9" is below "10".
 	DigitsAsNumbers bool
 	// tails has array ballots by their text after the first element.
-	tails map[string]vocab.Ballot
+	tails map[string]tail
+	// latest spares the look-up while one leader's ballots go on.
+	latest tail
+}
+
+type tail struct {
+	text   string
+	ballot vocab.Ballot
 }
 
 const mostTails = 4096
@@ -36,17 +43,24 @@ func (p *Ballots) Read(raw string) (vocab.Ballot, error) {
 		}
 		return vocab.Ballot{}, fmt.Errorf(`%s is no ballot: use an integer from 0 to 2^64-1, or an array such as [3,"p1"]`, jsontext.Excerpt(raw, 60))
 	}
-	first := strings.IndexAny(raw, ",]")
+	first := strings.IndexByte(raw, ',')
+	if first < 0 {
+		first = len(raw) - len("]")
+	}
 	rank, ranked := jsontext.Digits(raw[1:first])
-	if known, ok := p.tails[raw[first:]]; ok && ranked {
-		return known.WithRank(rank), nil
+	if p.latest.text != raw[first:] {
+		p.latest = p.tails[raw[first:]]
+	}
+	if p.latest.text != "" && ranked {
+		return p.latest.ballot.WithRank(rank), nil
 	}
 	b, err := p.readArray(raw)
 	if err == nil && ranked {
 		if p.tails == nil || len(p.tails) == mostTails {
-			p.tails = map[string]vocab.Ballot{}
+			p.tails = map[string]tail{}
 		}
-		p.tails[strings.Clone(raw[first:])] = b
+		text := strings.Clone(raw[first:])
+		p.tails[text] = tail{text, b}
 	}
 	return b, err
 }
