@@ -71,9 +71,9 @@ type promised struct {
 	needsAll bool
 }
 
-func (p *putOff) promiser(a vocab.Acceptor) *promiser {
-	if i := slices.IndexFunc(p.promisers, func(other *promiser) bool { return other.acc == a }); i >= 0 {
-		return p.promisers[i]
+func (all *putOff) promiser(a vocab.Acceptor) *promiser {
+	if i := slices.IndexFunc(all.promisers, func(p *promiser) bool { return p.acc == a }); i >= 0 {
+		return all.promisers[i]
 	}
 	return nil
 }
