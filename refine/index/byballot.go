@@ -35,8 +35,8 @@ type lower[R any] struct {
 	outOfOrder  map[vocab.Ballot]*entry[R]
 	// spare are entries that have been packed, for reuse.
 	spare []*entry[R]
-	// unpacked is the last entry that was read from packed. A leader may keep an old ballot for long.
-	unpacked *entry[R]
+	// recent is the last entry that a fork found in this layer or below. A leader may keep an old ballot for long.
+	recent *entry[R]
 }
 
 const blockSize = 64
@@ -52,12 +52,29 @@ func (m *ByBallot[R]) Get(b vocab.Ballot) *R {
 	} else if m.base == nil && (top == nil || top.ballot.Less(b)) {
 		return nil
 	}
-	for layer := m; layer != nil; layer = layer.base {
-		if found := layer.find(b); found != nil {
-			return &found.record
-		}
+	found := m.find(b)
+	if found == nil && m.base != nil {
+		found = m.base.findForFork(b)
 	}
-	return nil
+	if found == nil {
+		return nil
+	}
+	return &found.record
+}
+
+// findForFork returns a ballot's entry in this layer or below, or nil.
+func (m *ByBallot[R]) findForFork(b vocab.Ballot) *entry[R] {
+	if m.lower != nil && m.lower.recent != nil && m.lower.recent.ballot == b {
+		return m.lower.recent
+	}
+	found := m.find(b)
+	if found == nil && m.base != nil {
+		found = m.base.findForFork(b)
+	}
+	if found != nil && m.lower != nil {
+		m.lower.recent = found
+	}
+	return found
 }
 
 // Put returns the ballot's record for changing.
@@ -95,12 +112,11 @@ func (m *ByBallot[R]) find(b vocab.Ballot) *entry[R] {
 	if len(packed) == 0 || packed[len(packed)-1].last.Less(b) {
 		return nil
 	}
-	if last := m.lower.unpacked; last != nil && last.ballot == b {
-		return last
-	}
 	i, _ := slices.BinarySearchFunc(packed, b, func(bl block, b vocab.Ballot) int { return bl.last.Compare(b) })
+	if b.Less(packed[i].first) {
+		return nil
+	}
 	if found := unpack[R](nil, &packed[i], b); found != nil {
-		m.lower.unpacked = found[0]
 		return found[0]
 	}
 	return nil
@@ -139,7 +155,7 @@ func (m *ByBallot[R]) insert(added *entry[R]) {
 	if m.lower == nil {
 		m.lower = &lower[R]{}
 	}
-	if m.highest.ballot.Less(added.ballot) {
+	if m.lower.recent = nil; m.highest.ballot.Less(added.ballot) {
 		m.lower.inOrder = append(m.lower.inOrder, m.highest)
 		m.highest = added
 		if _, packable := any(&added.record).(Packable); packable && len(m.lower.inOrder) >= 2*blockSize {

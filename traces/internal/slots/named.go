@@ -20,6 +20,9 @@ const (
 	// unless its journal is short.
 	mostLoads, shortJournal = 3, 256
 
+	// A pass over more slots than longPass does not come back to them soon, so it gains nothing from more being loaded.
+	longPass = 1024
+
 	blockSize = 256 << 10
 )
 

@@ -80,6 +80,7 @@ func (s *Store) unchosen() (keys []terms.Slot) {
 func (s *Store) EndRun() *progress.Tally {
 	tally := &progress.Tally{Limit: s.Limit}
 	for _, key := range s.unchosen() {
+		s.named.reloaded = 0 // no slot is needed twice, so none has to stay loaded
 		s.enter(key.Group)
 		sl := s.slot(key)
 		s.givePromises(sl)
