@@ -27,10 +27,13 @@ type prefix struct {
 	steps []byte
 	// counts is what the event adds to the coverage. Followed is how many slots have had the event
 	// since the coverage was last added up.
-	counts   []int
+	counts   []increase
 	followed int
 	isChosen bool
 }
+
+// increase is how far an event raises one of the counters.
+type increase struct{ counter, by int32 }
 
 // pattern is an event without what may differ between two slots that get the same verdict.
 type pattern struct {
@@ -62,10 +65,10 @@ type cached struct {
 // These bound the size of the tree.
 const mostValues, mostBranches, mostDepth = 4, 8, 2048
 
-// Adding a prefix takes longer than judging its event, so it is paid for from a budget. An
-// event that is found in the tree adds more to the budget than any other. So a run whose slots
-// all differ soon stops adding prefixes.
-const firstBudget, costOfPrefix, rewardForHit = 1 << 18, 512, 7
+// A prefix is kept for good, so it is paid for from a budget, which counts roughly in bytes. Every event
+// adds one to that, and one that is found in the tree adds more. So a run whose slots all differ soon
+// stops adding prefixes, and one whose templates each serve a few dozen slots never has to.
+const firstBudget, costOfPrefix, rewardForHit = 1 << 17, 256, 19
 
 // follow finds the event in the tree, or judges it and adds it there. It returns false if
 // it does neither, and the event has yet to be judged.
@@ -167,9 +170,11 @@ func (s *Store) recordPrefix(sl *slot, e *event.Event, m pattern) error {
 		sl.cached.prefix = nil
 		return err
 	}
-	p.counts, p.isChosen, from.next = s.counts(), sl.machine.HasChosen(), p
-	for i := range before {
-		p.counts[i] -= before[i]
+	p.isChosen, from.next = sl.machine.HasChosen(), p
+	for i, count := range s.counts() {
+		if count != before[i] {
+			p.counts = append(p.counts, increase{int32(i), int32(count - before[i])})
+		}
 	}
 	return nil
 }
@@ -180,11 +185,11 @@ func (s *Store) counts() []int { return slices.Concat(s.monitor.Counts(), s.adde
 func (s *Store) countFollowed() {
 	judged := s.monitor.Counts()
 	for _, p := range s.journalFormat.prefixes {
-		for i, count := range p.counts {
-			if i < len(judged) {
-				judged[i] += count * p.followed
+		for _, raised := range p.counts {
+			if i, by := int(raised.counter), int(raised.by)*p.followed; i < len(judged) {
+				judged[i] += by
 			} else {
-				s.added[i-len(judged)] += count * p.followed
+				s.added[i-len(judged)] += by
 			}
 		}
 		p.followed = 0
