@@ -130,7 +130,7 @@ const recentTemplates = 1000
 func (s *Store) history(sl *slot, depth int) iter.Seq[*Entry] {
 	line := []*slot{sl}
 	for ; sl.origin != nil && len(line) <= depth; sl = line[len(line)-1] {
-		line = append(line, sl.origin.asSlot())
+		line = append(line, s.templates.asSlot(sl.origin))
 	}
 	return func(yield func(*Entry) bool) {
 		for _, sl := range slices.Backward(line) {

@@ -77,11 +77,7 @@ func (s *Store) takeInSpans(e *event.Event, last uint64) (isLegalAtTop bool) {
 // takeInNamed takes a fromSlot event to those of some named slots that it does not list. The sender may be nil.
 func (s *Store) takeInNamed(e *event.Event, sender *promiser, numbers []uint64) {
 	settles := sender != nil && s.now.trial == nil && s.Setup.Message(e.Kind).Rises
-	reloaded := s.named.reloaded
-	for _, number := range numbers {
-		if len(numbers) > longPass {
-			s.named.reloaded = reloaded
-		}
+	for number := range inOnePass(&s.named, numbers) {
 		if s.hasTriedEnough() {
 			return
 		}

@@ -1,8 +1,8 @@
 package slots
 
 import (
-	"encoding/binary"
 	"hash/maphash"
+	"iter"
 	"strconv"
 	"strings"
 
@@ -20,10 +20,8 @@ const (
 	// unless its journal is short.
 	mostLoads, shortJournal = 3, 256
 
-	// A pass over more slots than longPass does not come back to them soon, so it gains nothing from more being loaded.
+	// A pass over more slots than longPass does not come back to them soon.
 	longPass = 1024
-
-	blockSize = 256 << 10
 )
 
 // namedSlots is the slots that some line has named.
@@ -40,13 +38,10 @@ type namedSlots struct {
 
 	// blocks hold the unloaded slots. Numbers has the address there of every integer slot, and
 	// names that of each unloaded string slot, by the hash of its storedName.
-	blocks  [][]byte
+	blocks  blocks
 	numbers directory
 	names   map[uint32]address
 }
-
-// address is where an unloaded slot is in the blocks.
-type address struct{ block, offset uint32 }
 
 // slot returns a slot, and loads it if need be.
 func (s *Store) slot(key terms.Slot) *slot {
@@ -59,6 +54,22 @@ func (s *Store) slot(key terms.Slot) *slot {
 		}
 	}
 	return n.latest
+}
+
+// inOnePass yields the items of a pass over slots. A long one gains nothing from more slots being loaded,
+// so those that it loads again do not count.
+func inOnePass[T any](n *namedSlots, items []T) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		reloaded := n.reloaded
+		for _, item := range items {
+			if len(items) > longPass {
+				n.reloaded = reloaded
+			}
+			if !yield(item) {
+				return
+			}
+		}
+	}
 }
 
 // numbered returns an integer slot of the current group.
@@ -128,7 +139,7 @@ var nameSeed = maphash.MakeSeed()
 // probe returns the key in names that a string slot has, or would have.
 func (n *namedSlots) probe(name string) (hash uint32, where address, found bool) {
 	for hash = uint32(maphash.String(nameSeed, name)); ; hash++ {
-		if where, found = n.names[hash]; !found || n.open(where).text() == name {
+		if where, found = n.names[hash]; !found || n.blocks.open(where).text() == name {
 			return hash, where, found
 		}
 	}
@@ -157,42 +168,18 @@ func (n *namedSlots) addressOf(group uint32, key terms.Slot) (where address, fou
 	return where, found
 }
 
-func (n *namedSlots) open(where address) *reader {
-	return &reader{data: n.blocks[where.block][where.offset:]}
-}
-
 // unload stores a slot's name, its first and last event if nothing is chosen there, its origin, failed levels, loads, promises and journal.
 func (n *namedSlots) unload(sl *slot) {
-	name, size := storedName(sl.group, sl.key), len(sl.journal.open)
-	for _, segment := range sl.journal.full {
-		size += len(segment)
-	}
-	last, room := len(n.blocks)-1, size+len(name)+11*binary.MaxVarintLen64
-	if last < 0 || len(n.blocks[last])+room > cap(n.blocks[last]) {
-		n.blocks, last = append(n.blocks, make([]byte, 0, max(blockSize, room))), last+1
-	}
-	block := n.blocks[last]
-	where := address{uint32(last), uint32(len(block))}
-	block = append(binary.AppendUvarint(block, uint64(len(name))), name...)
+	name, numbers := storedName(sl.group, sl.key), make([]uint64, 0, 16)
 	if n.staysOpen(sl) {
 		n.unloadedOpen++
-		for _, field := range [...]int{sl.begun, sl.last.number, sl.last.line, int(sl.last.file)} {
-			block = binary.AppendUvarint(block, uint64(field))
-		}
+		numbers = append(numbers, uint64(sl.begun), uint64(sl.last.number), uint64(sl.last.line), uint64(sl.last.file))
 	} else {
-		block = append(block, 0)
+		numbers = append(numbers, 0)
 	}
-	for _, field := range [...]uint64{
-		uint64(sl.origin.id), uint64(sl.stopped()), uint64(sl.loads),
-		uint64(sl.promised.upTo), uint64(sl.promised.sparedFrom)<<1 | bit(sl.promised.needsAll, 1), uint64(size),
-	} {
-		block = binary.AppendUvarint(block, field)
-	}
-	for _, segment := range sl.journal.full {
-		block = append(block, segment...)
-	}
-	n.blocks[last] = append(block, sl.journal.open...)
-
+	numbers = append(numbers, uint64(sl.origin.id), uint64(sl.stopped()), uint64(sl.loads),
+		uint64(sl.promised.upTo), uint64(sl.promised.sparedFrom)<<1|bit(sl.promised.needsAll, 1))
+	where := n.blocks.add(name, numbers, &sl.journal)
 	if sl.key.Name == "" {
 		n.numbers.set(sl.group, sl.key.N, where)
 	} else {
@@ -204,20 +191,20 @@ func (n *namedSlots) unload(sl *slot) {
 
 // isOpenAt reports whether nothing is chosen in an unloaded slot.
 func (n *namedSlots) isOpenAt(where address) bool {
-	stored := n.open(where)
+	stored := n.blocks.open(where)
 	stored.text()
 	return stored.uint() != 0
 }
 
 func (s *Store) replay(sl *slot, where address) {
 	s.named.reloaded++
-	stored := s.named.open(where)
+	stored := s.named.blocks.open(where)
 	stored.text()
 	if sl.begun = int(stored.uint()); sl.begun != 0 {
 		sl.last = mention{int(stored.uint()), int(stored.uint()), int32(stored.uint())}
 		s.named.unloadedOpen--
 	}
-	sl.origin = s.templates.all[stored.uint()]
+	sl.origin = s.templates.get(uint32(stored.uint()))
 	stopped, loads, upTo, spared := stored.uint(), stored.uint(), stored.uint(), stored.uint()
 	sl.promised = promised{int(upTo), int(spared >> 1), spared&1 != 0}
 	sl.journal.open = append(sl.journal.open, stored.text()...)

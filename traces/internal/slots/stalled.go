@@ -68,7 +68,7 @@ func (s *Store) unchosen() (keys []terms.Slot) {
 			}
 		}
 		for _, where := range n.names {
-			add(s.storedSlot(n.open(where).text()), where)
+			add(s.storedSlot(n.blocks.open(where).text()), where)
 		}
 	}
 	slices.SortFunc(keys, terms.Slot.Compare)
@@ -79,8 +79,7 @@ func (s *Store) unchosen() (keys []terms.Slot) {
 // was left to finish, each slot in which nothing is chosen fails consensus.
 func (s *Store) EndRun() *progress.Tally {
 	tally := &progress.Tally{Limit: s.Limit}
-	for _, key := range s.unchosen() {
-		s.named.reloaded = 0 // no slot is needed twice, so none has to stay loaded
+	for key := range inOnePass(&s.named, s.unchosen()) {
 		s.enter(key.Group)
 		sl := s.slot(key)
 		s.givePromises(sl)

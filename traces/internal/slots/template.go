@@ -13,7 +13,6 @@ import (
 
 // template is the state that slots start in when they are first named.
 type template struct {
-	origin *template
 	// loaded has its state and its journal. While it is nil, steps has the journal and stoppedLevels the levels that have failed.
 	loaded        *slot
 	steps         []byte
@@ -22,7 +21,8 @@ type template struct {
 	// prefixes is the root of the cache of the slots that start from this template. It
 	// may have only one such slot, so for any but the first template the cache starts with the second.
 	prefixes *prefix
-	id       uint32
+	// origin is the id of the template that it started as a copy of.
+	id, origin uint32
 	// depth counts its origins, modulo longestReplay.
 	depth uint16
 	loads uint8
@@ -39,8 +39,11 @@ type failure struct {
 
 // templates has those of every group.
 type templates struct {
-	// all are by id. The first is the initial state, which string slots start in.
-	all []*template
+	// all are by id. The first is the initial state, which string slots start in. One that is nil
+	// is in the blocks, at the address that stored has for it.
+	all    []*template
+	stored []address
+	blocks blocks
 	// loaded has, oldest first, those that may be unloaded.
 	loaded []*template
 }
@@ -49,6 +52,22 @@ type templates struct {
 // finished slot does. One of depth 0 stays loaded, which bounds a replay.
 const mostLoadedTemplates, longestReplay = 512, 1024
 
+func (all *templates) add(t *template) {
+	t.id = uint32(len(all.all))
+	all.all, all.stored = append(all.all, t), append(all.stored, address{})
+}
+
+// get returns a template by its id. It may be a second copy of one that a slot or a span still has.
+// That does no harm, since only a template that will never change is stored.
+func (all *templates) get(id uint32) *template {
+	if all.all[id] == nil {
+		stored := all.blocks.open(all.stored[id])
+		stored.text()
+		all.all[id] = &template{id: id, origin: id - uint32(stored.uint()), depth: uint16(stored.uint()), steps: []byte(stored.text()), loads: 1, shared: true}
+	}
+	return all.all[id]
+}
+
 func (t *template) stopped() refine.Levels {
 	if t.loaded == nil {
 		return t.stoppedLevels
@@ -56,12 +75,12 @@ func (t *template) stopped() refine.Levels {
 	return *t.loaded.machine.Stopped()
 }
 
-// asSlot returns the template as a slot, which may have no state.
-func (t *template) asSlot() *slot {
+// asSlot returns a template as a slot, which may have no state.
+func (all *templates) asSlot(t *template) *slot {
 	if t.loaded != nil {
 		return t.loaded
 	}
-	return &slot{origin: t.origin, journal: journal{open: slices.Clip(t.steps)}}
+	return &slot{origin: all.get(t.origin), journal: journal{open: slices.Clip(t.steps)}}
 }
 
 // start gives a new slot its place in the cache, or else a state.
@@ -85,8 +104,8 @@ func (s *Store) fork(t *template) machine.Machine {
 // copyOnWrite gives the span a template that is loaded, and may be changed.
 func (s *Store) copyOnWrite(sp *span) *template {
 	if old := sp.template; old.shared {
-		sp.template = &template{origin: old, id: uint32(len(s.templates.all)), depth: (old.depth + 1) % longestReplay, failures: old.failures, stoppedLevels: old.stopped()}
-		s.templates.all = append(s.templates.all, sp.template)
+		sp.template = &template{origin: old.id, depth: (old.depth + 1) % longestReplay, failures: old.failures, stoppedLevels: old.stopped()}
+		s.templates.add(sp.template)
 	}
 	s.loadTemplate(sp.template)
 	return sp.template
@@ -107,7 +126,7 @@ func (s *Store) loadTemplate(t *template) {
 	if t.loaded != nil {
 		return
 	}
-	sl := t.asSlot()
+	sl := s.templates.asSlot(t)
 	sl.key = terms.Slot{Group: s.group.name}
 	s.restore(sl)
 	*sl.machine.Stopped(), t.loaded, t.steps = t.stoppedLevels, sl, nil
@@ -124,6 +143,14 @@ func (all *templates) mayUnload(t *template) {
 	oldest := all.loaded[0]
 	// A replay needs its journal in one piece.
 	if all.loaded = all.loaded[1:]; oldest.loaded.journal.full == nil {
-		oldest.stoppedLevels, oldest.steps, oldest.loaded = oldest.stopped(), slices.Clone(oldest.loaded.journal.open), nil
+		all.unload(oldest)
 	}
+}
+
+// unload drops a template's state. Most are never needed again, so the first time it moves the rest to the blocks too.
+func (all *templates) unload(t *template) {
+	if t.loads == 1 && t.shared && t.failures == nil && t.stopped() == 0 {
+		all.all[t.id], all.stored[t.id] = nil, all.blocks.add("", []uint64{uint64(t.id - t.origin), uint64(t.depth)}, &t.loaded.journal)
+	}
+	t.stoppedLevels, t.steps, t.loaded = t.stopped(), slices.Clone(t.loaded.journal.open), nil
 }

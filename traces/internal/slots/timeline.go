@@ -25,7 +25,7 @@ func (s *Store) History(key terms.Slot) iter.Seq[*Entry] {
 		s.slot(key).journal.abbreviate()
 		return s.history(s.slot(key), math.MaxInt)
 	}
-	return s.history(s.templateOf(key).asSlot(), math.MaxInt)
+	return s.history(s.templates.asSlot(s.templateOf(key)), math.MaxInt)
 }
 
 // Lowest lists up to count of the store's slots, in the order of terms.Slot.Compare.
@@ -43,7 +43,7 @@ func (s *Store) Lowest(count int) (lowest []terms.Slot) {
 		lowest = append(lowest, sl.key)
 	}
 	for _, where := range s.named.names {
-		lowest = append(lowest, s.storedSlot(s.named.open(where).text()))
+		lowest = append(lowest, s.storedSlot(s.named.blocks.open(where).text()))
 	}
 	slices.SortFunc(lowest, terms.Slot.Compare)
 	lowest = slices.Compact(lowest)
@@ -182,7 +182,7 @@ func (s *Store) Histories() iter.Seq[iter.Seq[*Entry]] {
 	return func(yield func(iter.Seq[*Entry]) bool) {
 		for _, g := range s.groups.all {
 			for _, sp := range g.unnamed.all() {
-				if !yield(s.history(sp.template.asSlot(), recentTemplates)) {
+				if !yield(s.history(s.templates.asSlot(sp.template), recentTemplates)) {
 					return
 				}
 			}
