@@ -9,7 +9,7 @@ import (
 
 // leastHeadroom is how much garbage may gather between collections of a small heap. Past ampleHeadroom,
 // memory is worth more than the time of more collections.
-const leastHeadroom, ampleHeadroom = 12 << 20, 16 << 20
+const leastHeadroom, ampleHeadroom = 8 << 20, 16 << 20
 
 // paceCollector lets garbage gather in proportion to what a collection has to scan,
 // and not to the whole heap. Most of a long run's heap is journals, which have no
