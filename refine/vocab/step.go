@@ -165,17 +165,22 @@ func (v *Vars) Take(s *Step) {
 		*v = *after
 		return
 	}
-	*v = v.Usual(s)
+	v.takeUsual(s)
 }
 
 // Usual returns what the specifications say that the variables are after the step.
 func (v Vars) Usual(s *Step) Vars {
-	if s.Kind == State {
-		return Vars{s.Bal, s.MBal, s.Val}
+	v.takeUsual(s)
+	return v
+}
+
+func (v *Vars) takeUsual(s *Step) {
+	if s.Kind == State || v.MaxBal.Less(s.Bal) {
+		v.MaxBal = s.Bal
 	}
-	v.MaxBal = v.MaxBal.Max(s.Bal)
-	if s.Kind == Msg2b && !s.Bal.Less(v.MaxVBal) {
+	if s.Kind == State {
+		v.MaxVBal, v.MaxVVal = s.MBal, s.Val
+	} else if s.Kind == Msg2b && !s.Bal.Less(v.MaxVBal) {
 		v.MaxVBal, v.MaxVVal = s.Bal, s.Val
 	}
-	return v
 }

@@ -115,7 +115,6 @@ func (d *decoder) formNamed(raw string) *form {
 }
 
 func (d *decoder) decodeSlot(o *object, form *form, e *Event) {
-	var err error
 	switch e.FromSlot = o.given(fromSlotKey); {
 	case e.FromSlot:
 		var ok bool
@@ -128,7 +127,7 @@ func (d *decoder) decodeSlot(o *object, form *form, e *Event) {
 			d.fail(`only a %s may have "fromSlot": give this %s a "slot"`, d.typesWithFromSlot(), form.Type)
 		}
 	case o.given(slotKey):
-		if e.Slot, err = terms.ReadSlot(o.raw(slotKey), &d.speller); err != nil {
+		if err := e.Slot.Read(o.raw(slotKey), &d.speller); err != nil {
 			d.fail(`"slot": %w`, err)
 		}
 	}

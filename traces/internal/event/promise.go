@@ -49,8 +49,8 @@ func (d *decoder) decodeVotesBySlot(o *object, form *form, e *Event) {
 func (d *decoder) decodeEntries(o *object, form *form, e *Event) {
 	var reports []Report
 	for entry := range d.objects(o, votesKey) {
-		listed, err := terms.ReadSlot(d.need(entry, slotKey), &d.speller)
-		if err != nil || listed.Name != "" {
+		var listed terms.Slot
+		if err := listed.Read(d.need(entry, slotKey), &d.speller); err != nil || listed.Name != "" {
 			d.fail(`"votes" lists slot %s: an event with "fromSlot" covers integer slots only`, jsontext.Excerpt(entry.raw(slotKey), 60))
 		}
 		one, fields := Event{Missing: e.Missing}, form.entry

@@ -17,7 +17,7 @@ type Direct struct {
 
 // Direct returns the Direct of slot 0.
 func (s *Store) Direct() Direct {
-	sl := s.slot(terms.Slot{})
+	sl := s.slot(&terms.Slot{})
 	s.restore(sl)
 	s.now = currentStep{slot: sl}
 	return Direct{s, &sl.machine}

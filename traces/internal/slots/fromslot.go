@@ -23,10 +23,10 @@ func (s *Store) takeFrom(e *event.Event, last uint64) {
 		if s.hasTriedEnough() {
 			return
 		}
-		if key := s.numbered(report.Slot); s.holds(key, key.Hash()) {
-			sl := s.visit(key, &report)
+		if key := s.numbered(report.Slot); s.holds(&key, key.Hash()) {
+			sl := s.visit(&key, &report)
 			s.mentioned(sl)
-			_ = s.takeIn(sl, refine.Count, report)
+			_ = s.takeIn(sl, refine.Count, &report)
 		}
 	}
 	isLegalAtTop := s.takeInSpans(e, last)
@@ -82,7 +82,7 @@ func (s *Store) takeInNamed(e *event.Event, sender *promiser, numbers []uint64) 
 			return
 		}
 		_, isListed := slices.BinarySearchFunc(e.Reports(), number, func(r event.Report, n uint64) int { return cmp.Compare(r.Slot, n) })
-		if !isListed && s.takeUnlisted(s.visit(s.numbered(number), nil), refine.Judge) && settles {
+		if !isListed && s.takeUnlisted(s.visit(new(s.numbered(number)), nil), refine.Judge) && settles {
 			sender.due.Delete(number)
 		}
 	}
@@ -93,7 +93,7 @@ func (s *Store) takeInNamed(e *event.Event, sender *promiser, numbers []uint64) 
 func (s *Store) takeUnlisted(sl *slot, mode refine.Mode) bool {
 	now, broken := &s.now, s.broken
 	now.isNew, now.trusted = false, false
-	_ = s.takeIn(sl, mode, now.event.Report())
+	_ = s.takeIn(sl, mode, nil)
 	if now.trial != nil {
 		return !now.trial.Doubts() && now.isNew
 	}

@@ -1,7 +1,6 @@
 package slots
 
 import (
-	"encoding/binary"
 	"strings"
 
 	"github.com/paxtrace/paxtrace/refine/index"
@@ -160,8 +159,16 @@ func (c *journalFormat) write(j *journal, e *Entry) {
 	writer{c, j}.entry(e)
 }
 
-func (w writer) uint(n uint64) { w.open = binary.AppendUvarint(w.open, n) }
-func (w writer) int(n int64)   { w.open = binary.AppendVarint(w.open, n) }
+// uint writes a varint. It is quicker than binary.AppendUvarint, since it stores only the new length.
+func (w writer) uint(n uint64) {
+	for ; n >= 0x80; n >>= 7 {
+		w.open = append(w.open, byte(n)|0x80)
+	}
+	w.open = append(w.open, byte(n))
+}
+
+// int writes what binary.Varint reads.
+func (w writer) int(n int64) { w.uint(uint64(n<<1 ^ n>>63)) }
 
 func (w writer) entry(e *Entry) {
 	rare := uint64(e.Cause)<<causeShift | bit(e.Faulty, isFaulty) | bit(e.Primed, isPrimed) | bit(e.Unlogged, isUnlogged) |

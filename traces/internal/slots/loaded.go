@@ -18,10 +18,10 @@ func newLoadedSlots() loadedSlots {
 	return loadedSlots{map[uint64]*slot{}, map[string]*slot{}, map[terms.Slot]*slot{}}
 }
 
-func (l *loadedSlots) get(key terms.Slot) *slot {
+func (l *loadedSlots) get(key *terms.Slot) *slot {
 	switch {
 	case key.Group != "":
-		return l.inGroups[key]
+		return l.inGroups[*key]
 	case key.Name != "":
 		return l.byName[key.Name]
 	}

@@ -44,11 +44,11 @@ type namedSlots struct {
 }
 
 // slot returns a slot, and loads it if need be.
-func (s *Store) slot(key terms.Slot) *slot {
+func (s *Store) slot(key *terms.Slot) *slot {
 	n := &s.named
-	if n.latest == nil || n.latest.key != key {
+	if n.latest == nil || n.latest.key.N != key.N || n.latest.key != *key {
 		if n.latest = n.loaded.get(key); n.latest == nil {
-			n.latest = s.load(key)
+			n.latest = s.load(*key)
 		} else {
 			n.latest.used = true
 		}

@@ -165,7 +165,7 @@ func (s *Store) recordPrefix(sl *slot, e *event.Event, m pattern) error {
 	before, broken := s.counts(), s.broken
 	s.now.prefix = p
 	s.now.prefixSteps = journal{ids: sl.journal.ids, last: position{line: e.Line, ballot: sl.cached.ownBallot}}
-	err := s.takeIn(sl, refine.Count, e.Report())
+	err := s.takeIn(sl, refine.Count, nil)
 	if s.now.prefix = nil; err != nil || s.broken != broken {
 		sl.cached.prefix = nil
 		return err

@@ -165,7 +165,7 @@ func (all *putOff) noteNamed(sl *slot) {
 }
 
 // visit returns a slot that is ready for the current event, given what that lists for the slot, or nil.
-func (s *Store) visit(key terms.Slot, listed *event.Report) *slot {
+func (s *Store) visit(key *terms.Slot, listed *event.Report) *slot {
 	sl, all, e := s.slot(key), &s.group.putOff, s.now.event
 	if all.promisers == nil || key.Name != "" {
 		return sl
@@ -212,7 +212,7 @@ func (s *Store) givePromises(sl *slot) {
 			if position > 0 && p.promises[position-1].number >= first {
 				s.now.overtakesFrom, sl.promised.sparedFrom = first, cmp.Or(sl.promised.sparedFrom, first)
 			}
-			_ = s.takeIn(sl, refine.Replay, s.now.event.Report()) // it lacks no value
+			_ = s.takeIn(sl, refine.Replay, nil) // it lacks no value
 			s.stepOvertaken(sl, &s.now.entry)
 		}
 	}

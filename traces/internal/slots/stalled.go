@@ -57,7 +57,7 @@ func (s *Store) unchosen() (keys []terms.Slot) {
 	}
 	if n.unloadedOpen > 0 {
 		add := func(key terms.Slot, where address) {
-			if n.loaded.get(key) == nil && n.isOpenAt(where) {
+			if n.loaded.get(&key) == nil && n.isOpenAt(where) {
 				keys = append(keys, key)
 			}
 		}
@@ -81,7 +81,7 @@ func (s *Store) EndRun() *progress.Tally {
 	tally := &progress.Tally{Limit: s.Limit}
 	for key := range inOnePass(&s.named, s.unchosen()) {
 		s.enter(key.Group)
-		sl := s.slot(key)
+		sl := s.slot(&key)
 		s.givePromises(sl)
 		s.restore(sl)
 		if stalled, ok := s.stallOf(sl); ok && sl.begun != notBegun {

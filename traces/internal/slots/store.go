@@ -161,7 +161,7 @@ func New(o Options) *Store {
 	s.stepper.Initialize(&root.loaded.machine)
 	for key := range o.Only {
 		if o.Share.Has(key.Hash()) {
-			s.slot(key) // a slot that is named gets its own violations
+			s.slot(&key) // a slot that is named gets its own violations
 		}
 	}
 	return s
@@ -190,12 +190,12 @@ func (s *Store) Sees(e *event.Event) bool {
 	if e.FromSlot {
 		return !s.isElsewhere(e)
 	}
-	return s.holds(e.Slot, e.Hash)
+	return s.holds(&e.Slot, e.Hash)
 }
 
 // holds reports whether the store keeps a slot. The order of a merge depends on every slot.
-func (s *Store) holds(key terms.Slot, hash uint32) bool {
-	return s.Share.Has(hash) && (s.Only == nil || len(s.Files) > 1 || s.Only[key])
+func (s *Store) holds(key *terms.Slot, hash uint32) bool {
+	return s.Share.Has(hash) && (s.Only == nil || len(s.Files) > 1 || s.Only[*key])
 }
 
 // stopped returns the levels that have failed in the slot. A slot with no state has had only legal events.

@@ -40,7 +40,7 @@ func (s *Store) take(e *event.Event) error {
 		s.takeFrom(e, math.MaxUint64)
 		return nil
 	}
-	sl := s.visit(e.Slot, nil)
+	sl := s.visit(&e.Slot, nil)
 	s.mentioned(sl)
 	err := s.takeNamed(sl, e)
 	if s.Setup.PrunesDecided && e.Kind == vocab.Decide && e.Acc != vocab.Nobody && e.Slot.Name == "" && s.now.trial == nil && !s.Setup.IsFaulty(e.Acc) {
@@ -69,11 +69,11 @@ func (s *Store) takeNamed(sl *slot, e *event.Event) error {
 			return err
 		}
 	}
-	return s.takeIn(sl, refine.Count, e.Report())
+	return s.takeIn(sl, refine.Count, nil)
 }
 
-// takeIn takes the current event to one slot, given what the event says of that slot.
-func (s *Store) takeIn(sl *slot, mode refine.Mode, said event.Report) error {
+// takeIn takes the current event to one slot, given what that lists for the slot, or nil.
+func (s *Store) takeIn(sl *slot, mode refine.Mode, listed *event.Report) error {
 	now, e := &s.now, s.now.event
 	if now.prefix == nil && sl.cached.prefix != nil {
 		s.restore(sl)
@@ -85,8 +85,14 @@ func (s *Store) takeIn(sl *slot, mode refine.Mode, said event.Report) error {
 	}
 	s.monitor.Mode, s.monitor.Allow = mode, s.Allowed(e.Allow)
 	now.entry.Line, now.entry.File, now.entry.Node, now.entry.Allow = e.Line, e.File, e.Node, e.Allow
-	s.makeStep(&said)
-	isStep, err := s.stepper.Complete(&sl.machine, &now.step, said.Missing)
+	missing := e.Missing
+	if listed == nil {
+		s.makeStep(e.MBal, e.Val, e.M2av())
+	} else {
+		s.makeStep(listed.Bal, listed.Val, listed.M2av)
+		missing = listed.Missing
+	}
+	isStep, err := s.stepper.Complete(&sl.machine, &now.step, missing)
 	switch {
 	case !isStep, e.Cause != setup.Logged && mode != refine.Replay && !s.isSureToBeLegal():
 	case now.trial != nil:
@@ -107,19 +113,20 @@ func (s *Store) takeIn(sl *slot, mode refine.Mode, said event.Report) error {
 	return err
 }
 
-// makeStep makes the current event's step in the current slot.
-func (s *Store) makeStep(said *event.Report) {
+// makeStep makes the current event's step in the current slot, given what the event says of that slot.
+func (s *Store) makeStep(mbal vocab.Ballot, value string, m2av []event.Vote) {
 	e, step, values := s.now.event, &s.now.step, &s.now.slot.journal
-	*step = vocab.Step{Kind: e.Kind, Primed: e.Primed, Acc: e.Acc, Bal: e.Bal, MBal: said.Bal, Val: values.intern(said.Val)}
-	if said.M2av != nil || e.Lists != nil && e.Lists.Reports == nil {
+	*step = vocab.Step{}
+	step.Kind, step.Primed, step.Acc, step.Bal, step.MBal, step.Val = e.Kind, e.Primed, e.Acc, e.Bal, mbal, values.intern(value)
+	if m2av != nil || e.Lists != nil && e.Lists.Reports == nil {
 		step.More = &vocab.More{From: e.Lists.From, Config: e.Lists.Config, After: e.Lists.After}
-		for _, v := range said.M2av {
+		for _, v := range m2av {
 			step.More.M2av = append(step.More.M2av, vocab.Vote{Bal: v.Bal, Val: values.intern(v.Val)})
 		}
 		step.More.M2av = vocab.SortVotes(step.More.M2av)
 	}
 	// The sender may have decided the slot before the log's start, and pruned its vote.
-	if e.FromSlot && s.Setup.MidRun && s.Setup.PrunesDecided && said.Bal.None() {
+	if e.FromSlot && s.Setup.MidRun && s.Setup.PrunesDecided && mbal.None() {
 		step.Marks = vocab.VoteUnlogged | vocab.M2avUnlogged
 	}
 }

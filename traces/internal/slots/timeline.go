@@ -19,11 +19,11 @@ import (
 // History yields every step of a slot in the store's share. Each holds until the next.
 func (s *Store) History(key terms.Slot) iter.Seq[*Entry] {
 	s.enter(key.Group)
-	if _, unloaded := s.named.addressOf(s.group.id, key); unloaded || s.named.loaded.get(key) != nil {
-		s.givePromises(s.slot(key))
-		s.restore(s.slot(key))
-		s.slot(key).journal.abbreviate()
-		return s.history(s.slot(key), math.MaxInt)
+	if _, unloaded := s.named.addressOf(s.group.id, key); unloaded || s.named.loaded.get(&key) != nil {
+		s.givePromises(s.slot(&key))
+		s.restore(s.slot(&key))
+		s.slot(&key).journal.abbreviate()
+		return s.history(s.slot(&key), math.MaxInt)
 	}
 	return s.history(s.templates.asSlot(s.templateOf(key)), math.MaxInt)
 }
@@ -188,7 +188,7 @@ func (s *Store) Histories() iter.Seq[iter.Seq[*Entry]] {
 			}
 		}
 		for _, key := range s.Lowest(math.MaxInt) {
-			if !yield(s.history(s.slot(key), recentTemplates)) {
+			if !yield(s.history(s.slot(&key), recentTemplates)) {
 				return
 			}
 		}

@@ -20,27 +20,31 @@ type Slot struct {
 	Group string
 }
 
-// ReadSlot reads a slot from a valid JSON value.
-func ReadSlot(raw string, speller *jsontext.Speller) (Slot, error) {
+// Read sets N or Name, which are still zero, from a valid JSON value. It and Hash take a pointer,
+// since every event goes through them, and a copy of a slot that was just written is slow.
+func (s *Slot) Read(raw string, speller *jsontext.Speller) error {
 	if !jsontext.IsString(raw) {
-		if n, ok := jsontext.Uint(raw); ok {
-			return Slot{N: n}, nil
+		var ok bool
+		if s.N, ok = jsontext.Uint(raw); !ok {
+			return fmt.Errorf("%s is no slot: use an integer from 0 to 2^64-1, or a string", jsontext.Excerpt(raw, 60))
 		}
-		return Slot{}, fmt.Errorf("%s is no slot: use an integer from 0 to 2^64-1, or a string", jsontext.Excerpt(raw, 60))
+		return nil
 	}
 	name := speller.Canonical(raw)
 	if text := name[1 : len(name)-1]; text == "0" || text != "" && text[0] >= '1' && text[0] <= '9' {
 		if n, err := strconv.ParseUint(text, 10, 64); err == nil {
-			return Slot{N: n}, nil
+			s.N = n
+			return nil
 		}
 	}
-	return Slot{Name: name}, nil
+	s.Name = name
+	return nil
 }
 
 // SlotOf returns the slot that a report names.
 func SlotOf(group string, name report.Slot) Slot {
-	slot, _ := ReadSlot(jsontext.Quote(string(name)), new(jsontext.Speller)) // every string is a slot
-	slot.Group = group
+	slot := Slot{Group: group}
+	_ = slot.Read(jsontext.Quote(string(name)), new(jsontext.Speller)) // every string is a slot
 	return slot
 }
 
@@ -64,10 +68,13 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // Hash spreads slots evenly. It is the same on every machine, as shards need. All
 // the slots of a group have one hash, so that only one store has to know of the group.
-func (s Slot) Hash() uint32 {
+func (s *Slot) Hash() uint32 {
 	n := s.N
 	if s.Name != "" || s.Group != "" {
-		text := cmp.Or(s.Group, s.Name)
+		text := s.Group
+		if text == "" {
+			text = s.Name
+		}
 		n = uint64(crc32.Checksum(unsafe.Slice(unsafe.StringData(text), len(text)), castagnoli))
 	}
 	const goldenRatio = 0x9e3779b97f4a7c15

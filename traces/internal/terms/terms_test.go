@@ -47,7 +47,8 @@ func TestSlots(t *testing.T) {
 		`7`: {N: 7}, `"7"`: {N: 7}, `7.0`: {N: 7}, `"\u0037"`: {N: 7}, `"0"`: {},
 		`"07"`: {Name: `"07"`}, `""`: {Name: `""`}, `"-1"`: {Name: `"-1"`}, `"1a"`: {Name: `"1a"`},
 	} {
-		if got, err := ReadSlot(raw, new(jsontext.Speller)); got != want || err != nil || SlotOf("", got.Report()) != want {
+		var got Slot
+		if err := got.Read(raw, new(jsontext.Speller)); got != want || err != nil || SlotOf("", got.Report()) != want {
 			t.Errorf("%s: got %+v, %v", raw, got, err)
 		}
 	}
@@ -58,7 +59,7 @@ func TestSharesSplitTheSlotsEvenly(t *testing.T) {
 	for shard := range 3 {
 		share, count := Share{shard, 3}, 0
 		for n := range uint64(slots) {
-			hash := Slot{N: n * 64}.Hash()
+			hash := (&Slot{N: n * 64}).Hash()
 			if share.Has(hash) {
 				count++
 			}
