@@ -98,7 +98,7 @@ type worker struct {
 // streamInParallel parses chunks side by side, puts them in order, and has each
 // store take its own slots' events from every batch.
 func (r *Run) streamInParallel(reader *event.Reader) error {
-	depth := 2*len(r.stores) + 4
+	depth := 2*len(r.stores) + 1
 	free, toParse, inOrder := make(chan *job, depth), make(chan *job, depth), make(chan *job, depth)
 	for range depth {
 		free <- &job{parsed: make(chan struct{}, 1)}

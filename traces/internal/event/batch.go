@@ -75,9 +75,15 @@ type Parser struct {
 
 func (p *Parser) holds() bool { return p.profile != nil && p.profile.Holds() }
 
+// shortLine is about the shortest that an event can be. It keeps blank lines from reserving room.
+const shortLine = 24
+
 func (p *Parser) parse(b *Batch) {
 	p.whole.fill(&b.whole)
 	b.Events, b.mapped, b.counts = b.Events[:0], b.mapped[:0], counts{unmatched: b.counts.unmatched[:0]}
+	if lines := min(b.chunk.Newlines, len(b.chunk.Data)/shortLine); p.profile == nil && cap(b.Events) < lines {
+		b.Events = make([]Event, 0, lines+lines/16)
+	}
 	if p.profile != nil {
 		b.counts.matches.Rules = make([]report.Matches, len(p.profile.Rules()))
 		p.framer.Scanner.KeepNested = true

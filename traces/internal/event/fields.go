@@ -40,7 +40,7 @@ func setOf(keys ...key) (set keySet) {
 	return set
 }
 
-func (s keySet) has(k key) bool { return s&(1<<k) != 0 }
+func (s keySet) has(k key) bool { return s&(1<<(k%keySetSize)) != 0 }
 
 func (s keySet) first() key { return key(bits.TrailingZeros32(uint32(s))) }
 
@@ -55,14 +55,16 @@ type object struct {
 }
 
 func (o *object) fill(members []jsontext.Member) {
-	o.members, o.present, o.repeated = members, 0, 0
+	o.members, o.repeated = members, 0
+	var present keySet
 	for i := range members {
-		k := o.keyLike(members[i].Key)
-		if !o.present.has(k) || k != otherKey && o.replaces(k, members[i]) {
+		k := o.keyLike(members[i].Key) % keySetSize
+		if !present.has(k) || k != otherKey && o.replaces(k, members[i]) {
 			o.at[k] = int32(i + 1)
 		}
-		o.present |= 1 << k
+		present |= 1 << k
 	}
+	o.present = present
 }
 
 // keyLike finds a key, even if it is spelt in another case or with escapes.
@@ -86,7 +88,7 @@ func (o *object) raw(k key) string {
 	if !o.present.has(k) {
 		return ""
 	}
-	return o.members[o.at[k]-1].Raw
+	return o.members[o.at[k%keySetSize]-1].Raw
 }
 
 // given reports whether the member is there and not null.

@@ -173,6 +173,6 @@ func AddMatches(sum *report.Profile, later report.Profile) {
 
 func (r *Reader) countLines(chunk input.Chunk) {
 	if size := len(chunk.Data); size > 0 {
-		r.Lines = chunk.Line + bytes.Count(chunk.Data[:size-1], []byte{'\n'})
+		r.Lines = chunk.Line + chunk.Newlines - bytes.Count(chunk.Data[size-1:], []byte{'\n'})
 	}
 }

@@ -14,7 +14,7 @@ import (
 type wordList struct {
 	words []string
 	// byShape has the first word with each shape, by a hash of that.
-	byShape [256]struct {
+	byShape [shapeSlots]struct {
 		shape  uint64
 		number uint8
 	}
@@ -22,33 +22,36 @@ type wordList struct {
 	others cache[uint8]
 }
 
+// shapeSlots is so many that two of the words seldom share one.
+const shapeSlots = 1 << 10
+
 func newWordList(words []string) *wordList {
 	list := &wordList{words: words}
 	for i, word := range slices.Backward(words) {
-		if word != "" {
-			entry := &list.byShape[hashOf(shapeOf(word))]
+		if len(word) >= 2 {
+			entry := &list.byShape[hashOf(shapeOf(word))%shapeSlots]
 			entry.shape, entry.number = shapeOf(word), uint8(i)
 		}
 	}
 	return list
 }
 
-// shapeOf packs a word's length and four of its bytes. No two words of up to four bytes have the same shape.
+// shapeOf packs a word's length, and the two bytes at each of its ends. No two words of up to four bytes have the same shape.
 func shapeOf(word string) uint64 {
-	size := uint(len(word))
-	return uint64(size)<<32 | uint64(word[0])<<24 | uint64(word[(size-1)/2])<<16 | uint64(word[size/2])<<8 | uint64(word[size-1])
+	end := word[len(word)-2:]
+	return uint64(len(word))<<32 | (uint64(word[0])|uint64(word[1])<<8)<<16 | (uint64(end[0]) | uint64(end[1])<<8)
 }
 
-func hashOf(n uint64) uint8 {
+func hashOf(n uint64) uint16 {
 	const goldenRatio = 0x9e3779b97f4a7c15
-	return uint8(n * goldenRatio >> 56)
+	return uint16(n * goldenRatio >> 48)
 }
 
 // number finds a word, as it is written between the quotes of a JSON string.
 func (l *wordList) number(written string) uint8 {
-	if written != "" {
+	if len(written) >= 2 {
 		shape := shapeOf(written)
-		if entry := &l.byShape[hashOf(shape)]; entry.shape == shape && (len(written) <= 4 || l.words[entry.number] == written) {
+		if entry := &l.byShape[hashOf(shape)%shapeSlots]; entry.shape == shape && (len(written) <= 4 || l.words[entry.number] == written) {
 			return entry.number
 		}
 	}
@@ -85,7 +88,7 @@ type cache[V any] [256]struct {
 // find returns the place for a word's value, and whether that has been set. The caller has to set it if not.
 func (c *cache[V]) find(word string) (value *V, found bool) {
 	n := asInteger(word)
-	entry := &c[hashOf(n)]
+	entry := &c[hashOf(n)>>8]
 	found, entry.word = n != 0 && entry.word == n, n
 	return &entry.value, found
 }

@@ -13,6 +13,8 @@ type Chunk struct {
 	// Line is the number of the line that Data starts in.
 	Line  int
 	Final bool
+	// Newlines counts those in Data, if a Chunker made the chunk.
+	Newlines int
 }
 
 // Chunker cuts a stream into chunks. It never waits for more once it has a line,
@@ -46,8 +48,8 @@ func (c *Chunker) Next(buffer []byte) (Chunk, error) {
 	if end == 0 || final {
 		end = size
 	}
-	chunk := Chunk{buffer[:end], c.lines + 1, final}
+	chunk := Chunk{buffer[:end], c.lines + 1, final, bytes.Count(buffer[:end], []byte{'\n'})}
 	c.rest = append(c.rest[:0], buffer[end:size]...)
-	c.lines += bytes.Count(chunk.Data, []byte{'\n'})
+	c.lines += chunk.Newlines
 	return chunk, nil
 }

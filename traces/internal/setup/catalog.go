@@ -108,11 +108,12 @@ func (c Catalog) Messages() (all []protocol.Message) {
 }
 
 // Rules lists the guards of every protocol.
-func (c Catalog) Rules() (all []refine.Rule) {
-	for _, p := range c {
-		all = append(all, RulesOf(p)...)
+func (c Catalog) Rules() []refine.Rule {
+	lists := make([][]refine.Rule, len(c))
+	for i, p := range c {
+		lists[i] = RulesOf(p)
 	}
-	return all
+	return slices.Concat(lists...)
 }
 
 // RuleNames lists the rules of every protocol, each once.

@@ -175,17 +175,23 @@ func (c Catalog) checkAdvice(p *protocol.Protocol) error {
 		}
 		named = append(named, flags)
 	}
+	var inferred, allowed []string
 	for _, h := range named {
-		if err := cmp.Or(allKnown("inference", h.Infer, c.Inferences), allKnown("rule", h.Allow, c.RuleNames)); err != nil {
-			return fmt.Errorf("in a hint or a shorthand: %w", err)
-		}
+		inferred, allowed = append(inferred, h.Infer...), append(allowed, h.Allow...)
+	}
+	if err := cmp.Or(allKnown("inference", inferred, c.Inferences), allKnown("rule", allowed, c.RuleNames)); err != nil {
+		return fmt.Errorf("in a hint or a shorthand: %w", err)
 	}
 	return nil
 }
 
 func allKnown(what string, names []string, list func() []string) error {
+	if len(names) == 0 {
+		return nil
+	}
+	known := list()
 	for _, name := range names {
-		if known := list(); !slices.Contains(known, name) {
+		if !slices.Contains(known, name) {
 			return errors.New(suggest.Unknown(what, name, known))
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -21,9 +22,9 @@ func Distinct(s string) string {
 	for before := ""; s != before && !isASCII(s); {
 		before = s
 		s = spellUnnormalized(spell(s, isBlank))
-		s = casedWord.ReplaceAllStringFunc(s, spellForeignLetters)
+		s = casedWord().ReplaceAllStringFunc(s, spellForeignLetters)
 		s = nonASCIIPhrase.ReplaceAllStringFunc(s, spellIfLikeASCII)
-		s = spellTwins(spellTwins(s, quoted), anyWord)
+		s = spellTwins(spellTwins(s, quoted), anyWord())
 	}
 	return s
 }
@@ -32,8 +33,10 @@ func Distinct(s string) string {
 const escaped = `\\(?:u[0-9a-f]{4}|x[0-9a-f]{2}|[nrt\\])`
 
 var (
-	casedWord      = regexp.MustCompile(escaped + `|[\p{Lu}\p{Ll}\p{Lt}]+`)
-	anyWord        = regexp.MustCompile(escaped + `|[\pL\pM\pN]+`)
+	// These two are slow to compile, and most runs never need them.
+	casedWord = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(escaped + `|[\p{Lu}\p{Ll}\p{Lt}]+`) })
+	anyWord   = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(escaped + `|[\pL\pM\pN]+`) })
+
 	quoted         = regexp.MustCompile(`"(?:[^"\\]|\\.)*"`)
 	nonASCIIPhrase = regexp.MustCompile(`[[:^ascii:]]+(?:,? [[:^ascii:]]+)*`)
 )
