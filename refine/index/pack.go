@@ -17,7 +17,7 @@ type Packable interface {
 // Pack writes or reads the records of one block. To pass it a field is to have the field
 // written or filled in, so that one method of a record serves both directions.
 type Pack struct {
-	*block
+	block
 	reading bool
 	// unread is the rest of the record that is being read, and ballot is that record's.
 	unread []byte
@@ -37,10 +37,18 @@ type block struct {
 
 // number writes n, or reads a number in its place.
 func (p *Pack) number(n uint64) uint64 {
-	if !p.reading {
+	switch {
+	case p.reading:
+		return p.readNumber()
+	case n < 0x80: // most are, and this stores only the new length
+		p.data = append(p.data, byte(n))
+	default:
 		p.data = binary.AppendUvarint(p.data, n)
-		return n
 	}
+	return n
+}
+
+func (p *Pack) readNumber() uint64 {
 	n, size := binary.Uvarint(p.unread)
 	p.unread = p.unread[size:]
 	return n
@@ -68,14 +76,14 @@ func (p *Pack) Set(set *vocab.Set) {
 		p.number(uint64(a))
 	}
 	for ; p.reading && size > 0; size-- {
-		*set = set.With(vocab.Acceptor(p.number(0)))
+		*set = set.With(vocab.Acceptor(p.readNumber()))
 	}
 }
 
 // Value passes a value, or none.
 func (p *Pack) Value(v *vocab.Value) {
 	if p.reading {
-		*v = p.values[p.number(0)-1]
+		*v = p.values[p.readNumber()-1]
 		return
 	}
 	id := p.valueIDs.Put(*v)
@@ -89,8 +97,8 @@ func (p *Pack) Value(v *vocab.Value) {
 // Ballot passes a ballot, or none. One a little below the record's own is shortest.
 func (p *Pack) Ballot(b *vocab.Ballot) {
 	if p.reading {
-		tail := p.tails[p.number(0)]
-		*b = tail.WithRank(p.ballot.Rank() - p.number(0))
+		tail := p.tails[p.readNumber()]
+		*b = tail.WithRank(p.ballot.Rank() - p.readNumber())
 		return
 	}
 	tail := slices.Index(p.tails, b.WithRank(0))
@@ -120,27 +128,30 @@ func PackTable[K comparable, V any](p *Pack, t *Table[K, V], pass func(*Pack, *K
 // pack makes a block of entries, which are in order. Each is its ballot, the size of
 // its record, and the record.
 func pack[R any](entries []*entry[R]) block {
-	p := Pack{block: &block{first: entries[0].ballot, count: len(entries), data: make([]byte, 0, 32*len(entries))}}
+	p := Pack{block: block{first: entries[0].ballot, count: len(entries), data: make([]byte, 0, 32*len(entries))}}
 	for _, e := range entries {
 		p.ballot = entries[len(entries)-1].ballot
 		p.Ballot(&e.ballot)
+		p.ballot, p.data = e.ballot, append(p.data, 0) // room for the size, which mostly takes one byte
 		start := len(p.data)
-		p.ballot = e.ballot
 		any(&e.record).(Packable).Pack(&p)
-		var size [binary.MaxVarintLen64]byte
-		p.data = slices.Insert(p.data, start, binary.AppendUvarint(size[:0], uint64(len(p.data)-start))...)
+		if size := len(p.data) - start; size < 0x80 {
+			p.data[start-1] = byte(size)
+		} else {
+			p.data = slices.Replace(p.data, start-1, start, binary.AppendUvarint(nil, uint64(size))...)
+		}
 	}
 	p.data, p.last = slices.Clone(p.data), p.ballot
-	return *p.block
+	return p.block
 }
 
 // unpack appends copies of the block's entries. Given a ballot, it appends only that ballot's.
 func unpack[R any](entries []*entry[R], b *block, only vocab.Ballot) []*entry[R] {
-	p := &Pack{block: b, reading: true, unread: b.data}
+	p := &Pack{block: *b, reading: true, unread: b.data}
 	for len(p.unread) > 0 {
 		p.ballot = b.last
 		p.Ballot(&p.ballot)
-		if size := p.number(0); !only.None() && only != p.ballot {
+		if size := p.readNumber(); !only.None() && only != p.ballot {
 			p.unread = p.unread[size:]
 			continue
 		}
