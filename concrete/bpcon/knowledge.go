@@ -24,9 +24,10 @@ type knowledge struct {
 type reports struct {
 	senders index.Table[vocab.Acceptor, sender]
 	votes   index.Table[reportedVote, struct{}]
-	m2av    index.Table[vocab.Value, vouchers]
-	// vouchedByGood lists the values in good acceptors' m2av. No other can have a weak quorum.
-	vouchedByGood []vocab.Value
+	// m2av has the highest ballot that each sender's m2av gives for each value.
+	m2av index.Table[reportedValue, vocab.Ballot]
+	// vouchedByGood has the values in good acceptors' m2av. No other can have a weak quorum.
+	vouchedByGood index.Table[vocab.Value, struct{}]
 }
 
 type sender struct {
@@ -41,10 +42,9 @@ type reportedVote struct {
 	sender vocab.Acceptor
 }
 
-// vouchers has the highest ballot that each sender's m2av gives for one value.
-type vouchers struct {
-	highest index.Table[vocab.Acceptor, vocab.Ballot]
-	anyGood bool
+type reportedValue struct {
+	value  vocab.Value
+	sender vocab.Acceptor
 }
 
 // knowsSafeAt is KnowsSafeAt(a, b, v). With S the 1b messages for b in knowsSent[a]:
@@ -78,9 +78,10 @@ func (k knowledge) highestVouched(v vocab.Value, weak *vocab.Quorums) vocab.Ball
 		return vocab.Ballot{}
 	}
 	var entries []reportedVote
-	found := k.reports.m2av.At(v)
-	for from, b := range found.highest.All() {
-		entries = append(entries, reportedVote{vocab.Vote{Bal: *b}, from})
+	for from := range k.reports.senders.All() {
+		if b := k.reports.m2av.Get(reportedValue{v, from}); b != nil {
+			entries = append(entries, reportedVote{vocab.Vote{Bal: *b}, from})
+		}
 	}
 	slices.SortFunc(entries, func(x, y reportedVote) int { return y.vote.Bal.Compare(x.vote.Bal) })
 	var vouched vocab.Set
@@ -145,7 +146,13 @@ func (s *State) SafeCandidates(a vocab.Acceptor, b vocab.Ballot) iter.Seq[vocab.
 	case s.Config().Phase1.Within(k.noVote):
 		return paxos.Values(&s.Variables, b)
 	case k.reports != nil:
-		return slices.Values(k.reports.vouchedByGood)
+		return func(yield func(vocab.Value) bool) {
+			for v := range k.reports.vouchedByGood.All() {
+				if !yield(v) {
+					return
+				}
+			}
+		}
 	}
 	return slices.Values([]vocab.Value(nil))
 }
@@ -155,7 +162,8 @@ func (s *State) learn(step *vocab.Step) {
 	k := s.ballots.Put(step.Bal).knowsSent.Put(step.Acc, s.Config().Members)
 	if step.More != nil && step.More.Learnt != nil {
 		for i := range step.More.Learnt {
-			k.add(&step.More.Learnt[i])
+			learnt := &step.More.Learnt[i]
+			k.add(learnt.Acc, learnt.Faulty, promiseOf(learnt))
 		}
 		return
 	}
@@ -172,30 +180,28 @@ func (s *State) learn(step *vocab.Step) {
 		if step.More != nil && !step.More.From.Has(from) {
 			continue
 		}
-		for i := k.copyOnWrite().senders.At(from).learnt; i < len(*promises); i++ {
-			k.add(&(*promises)[i])
+		for i := k.copyOnWrite().senders.At(from).learnt; i < len(promises.list); i++ {
+			k.add(from, promises.faulty, promises.list[i])
 		}
 	}
 }
 
-func (k *knowledge) add(promise *vocab.Step) {
+func (k *knowledge) add(a vocab.Acceptor, isFaulty bool, p promise) {
 	r := k.copyOnWrite()
-	from := r.senders.Put(promise.Acc)
+	from := r.senders.Put(a)
 	from.learnt++
-	if promise.MBal.None() {
-		k.noVote = k.noVote.With(promise.Acc)
+	if p.vote.Bal.None() {
+		k.noVote = k.noVote.With(a)
 	} else {
-		r.votes.Put(reportedVote{promise.Report(), promise.Acc})
-		if from.lowestVote.None() || promise.MBal.Less(from.lowestVote) {
-			from.lowestVote = promise.MBal
+		r.votes.Put(reportedVote{p.vote, a})
+		if from.lowestVote.None() || p.vote.Bal.Less(from.lowestVote) {
+			from.lowestVote = p.vote.Bal
 		}
 	}
-	for _, entry := range promise.M2av() {
-		v := r.m2av.Put(entry.Val)
-		highest := v.highest.Put(promise.Acc)
-		*highest = highest.Max(entry.Bal)
-		if !v.anyGood && !promise.Faulty {
-			v.anyGood, r.vouchedByGood = true, append(r.vouchedByGood, entry.Val)
+	for _, entry := range p.m2av {
+		highest := r.m2av.Put(reportedValue{entry.Val, a})
+		if *highest = highest.Max(entry.Bal); !isFaulty {
+			r.vouchedByGood.Put(entry.Val)
 		}
 	}
 }
@@ -206,10 +212,7 @@ func (k *knowledge) copyOnWrite() *reports {
 	case old == nil:
 		k.reports = &reports{}
 	case k.shared:
-		k.reports = &reports{old.senders.Clone(), old.votes.Clone(), old.m2av.Clone(), slices.Clip(old.vouchedByGood)}
-		for _, v := range k.reports.m2av.All() {
-			v.highest = v.highest.Clone()
-		}
+		k.reports = &reports{old.senders.Clone(), old.votes.Clone(), old.m2av.Clone(), old.vouchedByGood.Clone()}
 	}
 	k.shared = false
 	return k.reports

@@ -12,58 +12,72 @@ import (
 type promises struct {
 	// empty has the senders of a promise with no vote and no m2av. Most are like that.
 	senders, empty vocab.Set
-	// bySender has every other promise, in the order sent.
-	bySender index.Table[vocab.Acceptor, []vocab.Step]
-	// m2avByKey finds a repeated promise fast, however many a faulty acceptor sends.
-	m2avByKey index.Table[promiseKey, [][]vocab.Vote]
+	// bySender has every other promise.
+	bySender index.Table[vocab.Acceptor, sentPromises]
 }
 
-// promiseKey is a promise with a hash in place of its m2av, so that it can be a key.
-type promiseKey struct {
-	vote   vocab.Vote
-	m2av   uint64
-	sender vocab.Acceptor
+// promise is what a 1b reports: mbal and mval, and m2av.
+type promise struct {
+	vote vocab.Vote
+	m2av []vocab.Vote
+}
+
+func promiseOf(step *vocab.Step) promise { return promise{step.Report(), step.M2av()} }
+
+func (p promise) isEmpty() bool { return p.vote.Bal.None() && len(p.m2av) == 0 }
+
+// sentPromises are one acceptor's, in the order sent.
+type sentPromises struct {
+	list   []promise
+	faulty bool
+	// positions goes by a hash. It finds a repeated promise fast, however many a faulty acceptor sends.
+	positions index.Table[uint32, int32]
 }
 
 var seed = maphash.MakeSeed()
 
-func keyOf(promise *vocab.Step) promiseKey {
-	key := promiseKey{vote: promise.Report(), sender: promise.Acc}
-	for _, entry := range promise.M2av() {
-		key.m2av += maphash.Comparable(seed, entry)
+// probe returns the key in positions that a promise has, or would have.
+func (s *sentPromises) probe(p promise) (key uint32, found bool) {
+	hash := maphash.Comparable(seed, p.vote)
+	for _, entry := range p.m2av {
+		hash = 31*hash + maphash.Comparable(seed, entry)
 	}
-	return key
+	for key = uint32(hash); ; key++ {
+		position := s.positions.Get(key)
+		if position == nil || s.list[*position].vote == p.vote && slices.Equal(s.list[*position].m2av, p.m2av) {
+			return key, position != nil
+		}
+	}
 }
-
-func reportsNothing(promise *vocab.Step) bool { return promise.MBal.None() && len(promise.M2av()) == 0 }
 
 func (p promises) Clone() promises {
-	clone := promises{p.senders, p.empty, p.bySender.Clone(), p.m2avByKey.Clone()}
-	for _, sent := range clone.bySender.All() {
-		*sent = slices.Clip(*sent)
+	p.bySender = p.bySender.Clone()
+	for _, sent := range p.bySender.All() {
+		sent.list, sent.positions = slices.Clip(sent.list), sent.positions.Clone()
 	}
-	for _, sent := range clone.m2avByKey.All() {
-		*sent = slices.Clip(*sent)
-	}
-	return clone
+	return p
 }
 
-func (p *promises) has(promise *vocab.Step) bool {
-	if reportsNothing(promise) {
-		return p.empty.Has(promise.Acc)
+func (p *promises) has(step *vocab.Step) (found bool) {
+	if promiseOf(step).isEmpty() {
+		return p.empty.Has(step.Acc)
 	}
-	return slices.ContainsFunc(p.m2avByKey.At(keyOf(promise)), func(m2av []vocab.Vote) bool { return slices.Equal(m2av, promise.M2av()) })
+	if sent := p.bySender.Get(step.Acc); sent != nil {
+		_, found = sent.probe(promiseOf(step))
+	}
+	return found
 }
 
-func (p *promises) add(promise *vocab.Step) {
-	if p.senders = p.senders.With(promise.Acc); reportsNothing(promise) {
-		p.empty = p.empty.With(promise.Acc)
+func (p *promises) add(step *vocab.Step) {
+	added := promiseOf(step)
+	if p.senders = p.senders.With(step.Acc); added.isEmpty() {
+		p.empty = p.empty.With(step.Acc)
 		return
 	}
-	sent := p.bySender.Put(promise.Acc)
-	*sent = append(*sent, *promise)
-	m2av := p.m2avByKey.Put(keyOf(promise))
-	*m2av = append(*m2av, promise.M2av())
+	sent := p.bySender.Put(step.Acc)
+	key, _ := sent.probe(added)
+	*sent.positions.Put(key) = int32(len(sent.list))
+	sent.list, sent.faulty = append(sent.list, added), step.Faulty
 }
 
 // all lists the promises, which are for ballot b.
@@ -71,8 +85,10 @@ func (p *promises) all(b vocab.Ballot) (all []vocab.Step) {
 	for a := range p.empty.All() {
 		all = append(all, vocab.Step{Kind: vocab.Msg1b, Acc: a, Bal: b})
 	}
-	for _, sent := range p.bySender.All() {
-		all = append(all, *sent...)
+	for a, sent := range p.bySender.All() {
+		for _, one := range sent.list {
+			all = append(all, vocab.Step{Kind: vocab.Msg1b, Acc: a, Bal: b, MBal: one.vote.Bal, Val: one.vote.Val, More: &vocab.More{M2av: one.m2av}})
+		}
 	}
 	return all
 }

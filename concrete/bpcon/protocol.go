@@ -83,8 +83,8 @@ func reportTrue2av(s protocol.State, promise *vocab.Step) {
 // repeatM2av gives a promise the m2av of its sender's last one for that ballot, if both report the same vote.
 func (s *State) repeatM2av(promise *vocab.Step) {
 	if sent := s.promises.Get(promise.Bal); sent != nil {
-		if earlier := sent.bySender.At(promise.Acc); len(earlier) > 0 && earlier[len(earlier)-1].Report() == promise.Report() {
-			promise.More = earlier[len(earlier)-1].More
+		if earlier := sent.bySender.At(promise.Acc).list; len(earlier) > 0 && earlier[len(earlier)-1].vote == promise.Report() {
+			promise.More = &vocab.More{M2av: earlier[len(earlier)-1].m2av}
 		}
 	}
 }

@@ -45,8 +45,8 @@ type position struct {
 	ballot vocab.Ballot
 }
 
-// segmentSize is where a journal stops growing by copying.
-const segmentSize = 32 << 10
+// segmentSize is where a journal stops growing by copying. A segment is full once it has no room for a long entry.
+const segmentSize, longEntry = 32 << 10, 256
 
 // An entry starts with a number: its kind, above these bits. With hasRareBits, another
 // follows: its cause, above those.
@@ -153,8 +153,8 @@ type writer struct {
 }
 
 func (c *journalFormat) write(j *journal, e *Entry) {
-	if len(j.open) >= segmentSize {
-		j.full, j.open = append(j.full, j.open), make([]byte, 0, segmentSize+256)
+	if len(j.open) >= segmentSize-longEntry {
+		j.full, j.open = append(j.full, j.open), make([]byte, 0, segmentSize)
 	}
 	writer{c, j}.entry(e)
 }
