@@ -52,25 +52,26 @@ func (m *ByBallot[R]) Get(b vocab.Ballot) *R {
 	} else if m.base == nil && (top == nil || top.ballot.Less(b)) {
 		return nil
 	}
-	found := m.find(b)
-	if found == nil && m.base != nil {
-		found = m.base.findForFork(b)
+	if found := m.findInLayers(b); found != nil {
+		return &found.record
 	}
-	if found == nil {
-		return nil
-	}
-	return &found.record
+	return nil
 }
 
-// findForFork returns a ballot's entry in this layer or below, or nil.
+// findInLayers returns a ballot's entry in this layer or below, or nil.
+func (m *ByBallot[R]) findInLayers(b vocab.Ballot) *entry[R] {
+	if found := m.find(b); found != nil || m.base == nil {
+		return found
+	}
+	return m.base.findForFork(b)
+}
+
+// findForFork is findInLayers for a layer that no longer changes, and so can remember the answer.
 func (m *ByBallot[R]) findForFork(b vocab.Ballot) *entry[R] {
 	if m.lower != nil && m.lower.recent != nil && m.lower.recent.ballot == b {
 		return m.lower.recent
 	}
-	found := m.find(b)
-	if found == nil && m.base != nil {
-		found = m.base.findForFork(b)
-	}
+	found := m.findInLayers(b)
 	if found != nil && m.lower != nil {
 		m.lower.recent = found
 	}

@@ -63,7 +63,7 @@ func (m *merger) choose() (*log, error) {
 		}
 	}
 	best := slices.MinFunc(ready, m.compareRisks)
-	for ; best.isBrief; best = slices.MinFunc(ready, m.compareRisks) {
+	for ; best.isPartial; best = slices.MinFunc(ready, m.compareRisks) {
 		m.tryFully(best)
 	}
 	if best.trial.Broken == 0 {
@@ -99,20 +99,23 @@ func (m *merger) try(l *log) slots.Trial {
 		m.tried = append(m.tried, l)
 	}
 	if l.status != current {
-		l.trial, l.status = m.store.TryBriefly(l.head), current
-		l.isBrief = l.head.FromSlot && l.trial.Doubts() && l.trial.Broken == 0
-		l.trial.Guessed = l.trial.Guessed || m.mayYetLead(l.head)
+		trial := m.store.TryBriefly(l.head)
+		m.noteTrial(l, trial, l.head.FromSlot && trial.Doubts() && trial.Broken == 0)
 	}
 	return l.trial
 }
 
 // tryFully tells the worst that a log's head would do.
 func (m *merger) tryFully(l *log) slots.Trial {
-	if m.try(l); l.isBrief {
-		l.trial, l.isBrief = m.store.Try(l.head), false
-		l.trial.Guessed = l.trial.Guessed || m.mayYetLead(l.head)
+	if m.try(l); l.isPartial {
+		m.noteTrial(l, m.store.Try(l.head), false)
 	}
 	return l.trial
+}
+
+func (m *merger) noteTrial(l *log, trial slots.Trial, isPartial bool) {
+	trial.Guessed = trial.Guessed || m.mayYetLead(l.head)
+	l.trial, l.status, l.isPartial = trial, current, isPartial
 }
 
 func (l *log) place() report.Place { return report.Place{File: l.reader.Name, Line: l.head.Line} }

@@ -33,8 +33,8 @@ type log struct {
 	free   bool
 	trial  slots.Trial
 	status trialStatus
-	// isBrief is set if the trial has left out slots where the head may do worse.
-	isBrief bool
+	// isPartial is set if the trial has left out slots where the head may do worse.
+	isPartial bool
 }
 
 // headCounts has how many logs are timed, free, or wait for an acceptor to be listed. Most merges have none, and need not look for them.

@@ -92,7 +92,8 @@ func (s *Store) keep(level int, v report.Violation, waived bool) {
 	case waived:
 		findings.UnnamedWaived = append(findings.UnnamedWaived, v)
 	default:
-		sp.template.failures = append(slices.Clip(sp.template.failures), failure{level, v})
+		t := s.templates.get(sp.template)
+		t.failures = append(slices.Clip(t.failures), failure{level, v})
 	}
 }
 

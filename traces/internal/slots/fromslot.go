@@ -74,18 +74,23 @@ func (s *Store) takeInSpans(e *event.Event, last uint64) (isLegalAtTop bool) {
 	return isLegalAtTop
 }
 
+// longPass is how many slots an event may be taken to, and still gain from their staying loaded for the next.
+const longPass = 1024
+
 // takeInNamed takes a fromSlot event to those of some named slots that it does not list. The sender may be nil.
 func (s *Store) takeInNamed(e *event.Event, sender *promiser, numbers []uint64) {
 	settles := sender != nil && s.now.trial == nil && s.Setup.Message(e.Kind).Rises
-	for number := range inOnePass(&s.named, numbers) {
+	s.named.isPassing = len(numbers) > longPass
+	for _, number := range numbers {
 		if s.hasTriedEnough() {
-			return
+			break
 		}
 		_, isListed := slices.BinarySearchFunc(e.Reports(), number, func(r event.Report, n uint64) int { return cmp.Compare(r.Slot, n) })
 		if !isListed && s.takeUnlisted(s.visit(new(s.numbered(number)), nil), refine.Judge) && settles {
 			sender.due.Delete(number)
 		}
 	}
+	s.named.isPassing = false
 }
 
 // takeUnlisted takes the current fromSlot event to a slot that it does not list. It reports whether

@@ -32,7 +32,9 @@ type ranges struct {
 	reconfigurations *Reconfigurations
 	// covering has the fromSlot messages that no later one covers, in order.
 	covering []covering
-	duel     duel
+	// highestBallot is that of those messages. The duel is nil unless it has risen since the last vote.
+	highestBallot vocab.Ballot
+	duel          *duel
 }
 
 // groups has every group of a store. The first has no name.
@@ -43,7 +45,7 @@ type groups struct {
 }
 
 func (s *Store) newRanges(known *Reconfigurations) *ranges {
-	return &ranges{reconfigurations: known, unnamed: unnamedSlots{top: &span{last: math.MaxUint64, template: s.templates.all[0]}}}
+	return &ranges{reconfigurations: known, unnamed: unnamedSlots{top: &span{last: math.MaxUint64}}}
 }
 
 // enter makes a group the current one.

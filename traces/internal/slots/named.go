@@ -2,7 +2,6 @@ package slots
 
 import (
 	"hash/maphash"
-	"iter"
 	"strconv"
 	"strings"
 
@@ -19,9 +18,6 @@ const (
 	// mostLoads bounds the time spent on replays: a slot that has been loaded again that often stays loaded,
 	// unless its journal is short.
 	mostLoads, shortJournal = 3, 256
-
-	// A pass over more slots than longPass does not come back to them soon.
-	longPass = 1024
 )
 
 // namedSlots is the slots that some line has named.
@@ -29,6 +25,8 @@ type namedSlots struct {
 	count, reloaded int
 	// unloadedOpen counts the unloaded slots in which nothing is chosen. LatestChosen is the latest first event of the others.
 	unloadedOpen, latestChosen int
+	// isPassing is set during a pass that won't come back to its slots soon. To keep more of them loaded would gain nothing.
+	isPassing bool
 	// latest spares the look-up while events stay in one slot.
 	latest *slot
 	loaded loadedSlots
@@ -54,22 +52,6 @@ func (s *Store) slot(key *terms.Slot) *slot {
 		}
 	}
 	return n.latest
-}
-
-// inOnePass yields the items of a pass over slots. A long one gains nothing from more slots being loaded,
-// so those that it loads again do not count.
-func inOnePass[T any](n *namedSlots, items []T) iter.Seq[T] {
-	return func(yield func(T) bool) {
-		reloaded := n.reloaded
-		for _, item := range items {
-			if len(items) > longPass {
-				n.reloaded = reloaded
-			}
-			if !yield(item) {
-				return
-			}
-		}
-	}
 }
 
 // numbered returns an integer slot of the current group.
@@ -197,7 +179,9 @@ func (n *namedSlots) isOpenAt(where address) bool {
 }
 
 func (s *Store) replay(sl *slot, where address) {
-	s.named.reloaded++
+	if !s.named.isPassing {
+		s.named.reloaded++
+	}
 	stored := s.named.blocks.open(where)
 	stored.text()
 	if sl.begun = int(stored.uint()); sl.begun != 0 {

@@ -30,8 +30,8 @@ const mostDeciders = 256
 
 // duel is the fromSlot ballots since the last vote.
 type duel struct {
-	first, highest vocab.Ballot
-	count          int
+	first vocab.Ballot
+	count int
 	// led is the highest that has had a leader's name, and leaders counts those by that name.
 	led     vocab.Ballot
 	leaders map[string]int
@@ -48,8 +48,8 @@ func (s *Store) watchPace(e *event.Event, message *setup.Message) {
 	switch {
 	case message.Vote:
 		s.enter(e.Slot.Group)
-		if s.group.highestVoted = max(s.group.highestVoted, e.Slot.N); s.group.duel.count > 0 && !s.Setup.IsFaulty(e.Acc) {
-			s.group.duel = duel{highest: s.group.duel.highest}
+		if s.group.highestVoted = max(s.group.highestVoted, e.Slot.N); s.group.duel != nil && !s.Setup.IsFaulty(e.Acc) {
+			s.group.duel = nil
 		}
 	case e.Kind == vocab.Decide && e.Slot.Name == "" && e.Slot.N > 0 && !s.Setup.IsFaulty(e.Acc):
 		s.enter(e.Slot.Group)
@@ -83,11 +83,13 @@ func (s *Store) noteFromSlot(e *event.Event) {
 		r.covering = r.covering[:len(r.covering)-1]
 	}
 	r.covering = append(r.covering, covering{e.Slot.N, mention{s.events, e.Line, e.File}})
-	d := &r.duel
-	if d.highest.Less(e.Bal) && !s.Setup.IsFaulty(e.Acc) {
-		d.first, d.highest, d.count = cmp.Or(d.first, e.Bal), e.Bal, d.count+1
+	if r.highestBallot.Less(e.Bal) && !s.Setup.IsFaulty(e.Acc) {
+		if r.highestBallot = e.Bal; r.duel == nil {
+			r.duel = &duel{first: e.Bal}
+		}
+		r.duel.count++
 	}
-	if e.Acc == vocab.Nobody && e.Node != "" && d.count > 0 && e.Bal == d.highest && d.led != e.Bal {
+	if d := r.duel; d != nil && e.Acc == vocab.Nobody && e.Node != "" && e.Bal == r.highestBallot && d.led != e.Bal {
 		if d.led = e.Bal; d.leaders == nil {
 			d.leaders = map[string]int{}
 		}
@@ -110,8 +112,8 @@ func (r *ranges) lastCovering(slot uint64) mention {
 // addPace adds the current group's duel, and its nodes that have stopped deciding.
 func (s *Store) addPace(tally *progress.Tally) {
 	g := s.group
-	if d := g.duel; d.count >= progress.FewestInDuel {
-		tally.Duels = append(tally.Duels, report.Duel{Group: g.name, Ballots: d.count, From: report.Ballot(d.first.String()), To: report.Ballot(d.highest.String()), Leaders: d.leaders})
+	if d := g.duel; d != nil && d.count >= progress.FewestInDuel {
+		tally.Duels = append(tally.Duels, report.Duel{Group: g.name, Ballots: d.count, From: report.Ballot(d.first.String()), To: report.Ballot(g.highestBallot.String()), Leaders: d.leaders})
 	}
 	// Where only the leader or a client logs a decide, nobody is expected to have them all.
 	steady := slices.DeleteFunc(slices.Clone(g.deciders), func(d *decider) bool { return 2*d.count <= d.highest-d.lowest })

@@ -79,7 +79,8 @@ func (s *Store) unchosen() (keys []terms.Slot) {
 // was left to finish, each slot in which nothing is chosen fails consensus.
 func (s *Store) EndRun() *progress.Tally {
 	tally := &progress.Tally{Limit: s.Limit}
-	for key := range inOnePass(&s.named, s.unchosen()) {
+	s.named.isPassing = true
+	for _, key := range s.unchosen() {
 		s.enter(key.Group)
 		sl := s.slot(&key)
 		s.givePromises(sl)

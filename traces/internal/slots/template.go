@@ -57,7 +57,7 @@ func (all *templates) add(t *template) {
 	all.all, all.stored = append(all.all, t), append(all.stored, address{})
 }
 
-// get returns a template by its id. It may be a second copy of one that a slot or a span still has.
+// get returns a template by its id. It may be a second copy of one that a slot still has.
 // That does no harm, since only a template that will never change is stored.
 func (all *templates) get(id uint32) *template {
 	if all.all[id] == nil {
@@ -66,6 +66,14 @@ func (all *templates) get(id uint32) *template {
 		all.all[id] = &template{id: id, origin: id - uint32(stored.uint()), depth: uint16(stored.uint()), steps: []byte(stored.text()), loads: 1, shared: true}
 	}
 	return all.all[id]
+}
+
+// failuresOf returns a template's violations. One that is stored has none.
+func (all *templates) failuresOf(id uint32) []failure {
+	if t := all.all[id]; t != nil {
+		return t.failures
+	}
+	return nil
 }
 
 func (t *template) stopped() refine.Levels {
@@ -103,12 +111,14 @@ func (s *Store) fork(t *template) machine.Machine {
 
 // copyOnWrite gives the span a template that is loaded, and may be changed.
 func (s *Store) copyOnWrite(sp *span) *template {
-	if old := sp.template; old.shared {
-		sp.template = &template{origin: old.id, depth: (old.depth + 1) % longestReplay, failures: old.failures, stoppedLevels: old.stopped()}
-		s.templates.add(sp.template)
+	t := s.templates.get(sp.template)
+	if t.shared {
+		t = &template{origin: t.id, depth: (t.depth + 1) % longestReplay, failures: t.failures, stoppedLevels: t.stopped()}
+		s.templates.add(t)
+		sp.template = t.id
 	}
-	s.loadTemplate(sp.template)
-	return sp.template
+	s.loadTemplate(t)
+	return t
 }
 
 // templateFor gives the span a template that is ready for an event. One that waits in a merge is tried again
@@ -117,8 +127,9 @@ func (s *Store) templateFor(e *event.Event, sp *span) *template {
 	if s.now.trial == nil || e.Val != "" || e.M2av() != nil || s.group.enabler(e.Kind, e.Bal).kind != vocab.Unknown {
 		return s.copyOnWrite(sp)
 	}
-	s.loadTemplate(sp.template)
-	return sp.template
+	t := s.templates.get(sp.template)
+	s.loadTemplate(t)
+	return t
 }
 
 // loadTemplate gives a template of the current group its state.

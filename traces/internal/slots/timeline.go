@@ -182,7 +182,7 @@ func (s *Store) Histories() iter.Seq[iter.Seq[*Entry]] {
 	return func(yield func(iter.Seq[*Entry]) bool) {
 		for _, g := range s.groups.all {
 			for _, sp := range g.unnamed.all() {
-				if !yield(s.history(s.templates.asSlot(sp.template), recentTemplates)) {
+				if !yield(s.history(s.templates.asSlot(s.templates.get(sp.template)), recentTemplates)) {
 					return
 				}
 			}

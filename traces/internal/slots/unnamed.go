@@ -20,10 +20,11 @@ type unnamedSlots struct {
 // span is the integer slots from first to last.
 type span struct {
 	first, last uint64
-	template    *template
 	// lowest is where the search for a slot that is still unnamed goes on.
 	lowest    uint64
 	exhausted bool
+	// template is the id of the one that they share.
+	template uint32
 }
 
 // spanOf returns the span that has a slot, or nil if that has been dropped.
@@ -53,7 +54,7 @@ func (s *Store) templateOf(key terms.Slot) *template {
 	if key.Name != "" {
 		return s.templates.all[0]
 	}
-	return s.group.unnamed.spanOf(key.N).template
+	return s.templates.get(s.group.unnamed.spanOf(key.N).template)
 }
 
 // split makes a span start at the number. It drops the part below if every slot there has been named.
@@ -73,7 +74,7 @@ func (s *Store) split(number uint64) {
 		u.lower.Set(number, above)
 	}
 	if _, unnamed := s.lowestUnnamed(below); unnamed {
-		below.template.shared = true
+		s.templates.get(below.template).shared = true
 		u.lower.Set(below.first, below)
 	} else {
 		u.lower.Delete(below.first)
@@ -121,7 +122,7 @@ func (s *Store) lowestUnnamed(sp *span) (terms.Slot, bool) {
 // reportUnnamed adds the current group's violations in slots that no line ever named.
 func (s *Store) reportUnnamed() {
 	for _, sp := range s.group.unnamed.all() {
-		for _, failed := range sp.template.failures {
+		for _, failed := range s.templates.failuresOf(sp.template) {
 			if key, ok := s.lowestUnnamed(sp); ok {
 				failed.violation.Slot = key.Report()
 				s.findings[failed.level].Unnamed = append(s.findings[failed.level].Unnamed, failed.violation)
