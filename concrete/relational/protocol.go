@@ -14,7 +14,6 @@ func Protocol(chain protocol.Chain) *protocol.Protocol {
 		promise.MBal, promise.Val = truth.Bal, truth.Val
 	})
 	promise.Report[0].ZeroIsNone = true // the source writes ballot 0 for "no vote"
-	promise.Rises = false               // a vote above one promise has to be reported in a higher one
 	return &protocol.Protocol{
 		Name:          "relational-paxos",
 		Chain:         chain,

@@ -39,8 +39,8 @@ type Message struct {
 	// With "fromSlot", it then costs nothing in a slot until such a step comes.
 	OnlyEnables vocab.Kind
 	// Rises is set on a promise with "fromSlot" that may be put off in the slots that it does not list. That takes two things.
-	// If it is legal in a slot, so is its sender's next step there, if that is the same promise in a higher ballot
-	// that has been enabled. And only steps in its own ballot can tell that it was sent before that one.
+	// If it is legal in a slot, and above its sender's other steps there, so is its sender's next step, if that is the same promise
+	// in a higher ballot that has been enabled. And only steps in its own ballot can tell that it was sent before that one.
 	Rises bool
 	// Unguarded is set if it may be sent at any time. A run of only such steps has no verdict.
 	Unguarded bool

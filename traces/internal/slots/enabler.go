@@ -87,7 +87,7 @@ func (s *Store) giveEnabler(e *event.Event) {
 func (s *Store) enablerOf(g *group, step *Entry) (_ Entry, isNeeded bool) {
 	messages := s.Setup.Protocol.Messages
 	i := slices.IndexFunc(messages, func(m protocol.Message) bool { return m.OnlyEnables == step.Kind })
-	if i < 0 {
+	if i < 0 || step.Faulty {
 		return Entry{}, false
 	}
 	request := Entry{Step: vocab.Step{Kind: messages[i].Kind, Acc: vocab.Nobody, Bal: step.Bal}, Line: step.Line, File: step.File, Cause: setup.Initial}

@@ -86,7 +86,13 @@ func (s *Store) takeInNamed(e *event.Event, sender *promiser, numbers []uint64) 
 			break
 		}
 		_, isListed := slices.BinarySearchFunc(e.Reports(), number, func(r event.Report, n uint64) int { return cmp.Compare(r.Slot, n) })
-		if !isListed && s.takeUnlisted(s.visit(new(s.numbered(number)), nil), refine.Judge) && settles {
+		if isListed {
+			continue
+		}
+		sl := s.visit(new(s.numbered(number)), nil)
+		s.restore(sl)
+		isAboveAll := sl.machine.Ballots.Highest.Less(e.Bal)
+		if s.takeUnlisted(sl, refine.Judge) && settles && (isAboveAll || s.isSendersHighest(sl, e)) {
 			sender.due.Delete(number)
 		}
 	}

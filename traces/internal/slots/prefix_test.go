@@ -61,12 +61,22 @@ func alikeSlots(t *testing.T, p *protocol.Protocol, bug string, random *rand.Ran
 
 type judged struct {
 	Outcome
-	Errors    []report.Problem
+	Errors []report.Problem
+	// Timelines is slow, so it is made only on request.
 	Timelines []report.Timeline
 }
 
-// shortCuts counts the events that followed a path, and the promises that were put off.
-type shortCuts struct{ followed, putOff int }
+func (all *judged) addTimelines(store *Store, slots uint64) {
+	for slot := range slots {
+		all.Timelines = append(all.Timelines, store.Timeline(terms.Slot{N: copies - 1 - slot}, report.Place{}))
+	}
+}
+
+// shortCuts counts a store's events that followed a path, and its promises that were put off.
+type shortCuts struct {
+	store            *Store
+	followed, putOff int
+}
 
 func withCredits(credits int) func(*Store) { return func(s *Store) { s.budget = credits } }
 
@@ -103,10 +113,7 @@ func judge(t *testing.T, trace string, flags setup.Header, tune func(*Store)) (a
 	for _, p := range store.group.putOff.promisers {
 		used.putOff += len(p.promises)
 	}
-	all.Outcome = store.Finish()
-	for slot := range uint64(3) {
-		all.Timelines = append(all.Timelines, store.Timeline(terms.Slot{N: copies - 1 - slot}, report.Place{}))
-	}
+	all.Outcome, used.store = store.Finish(), store
 	return all, used
 }
 
@@ -126,8 +133,10 @@ func TestPathsChangeNothing(t *testing.T) {
 			if random.IntN(2) == 0 {
 				flags = setup.Header{Infer: []string{"own", "1a", "2a", "1c", "faulty", "knows"}, Allow: []string{"promise-once", "one-2av"}}
 			}
-			want, _ := judge(t, trace, flags, withCredits(math.MinInt))
+			want, unused := judge(t, trace, flags, withCredits(math.MinInt))
 			got, used := judge(t, trace, flags, withCredits(1<<30))
+			want.addTimelines(unused.store, 3)
+			got.addTimelines(used.store, 3)
 			if followed += used.followed; fmt.Sprint(want) != fmt.Sprint(got) {
 				t.Fatalf("%s %s:\n%.3000s", spec, bug, cmp.Diff(want, got))
 			}

@@ -18,8 +18,8 @@ import (
 
 // This file makes a promise cost the same however many named slots it covers.
 //
-// If an acceptor's last step in a slot was a legal promise, a higher one like it is legal too, given
-// a protocol that says so in Message.Rises. Such a promise is put off until the slot's next event.
+// If an acceptor's last step in a slot was a legal promise, above all its other steps there, a higher one like it is
+// legal and new too, given a protocol that says so in Message.Rises. Such a promise is put off until the slot's next event.
 // The slot is then given only each acceptor's latest, unless it turns out to need those that were overtaken.
 
 // narrowRange is how many slots a promise may cover and still be taken to each at once.
@@ -78,9 +78,9 @@ func (all *putOff) promiser(a vocab.Acceptor) *promiser {
 	return nil
 }
 
-// isWide reports whether an event is a good acceptor's promise that covers many named slots. It is the same in every share.
+// isWide reports whether an event is a promise that covers many named slots. It is the same in every share.
 func (s *Store) isWide(e *event.Event) bool {
-	return s.Setup.Message(e.Kind).Rises && e.Slot.N < s.group.highestVoted && s.group.highestVoted-e.Slot.N > s.narrowRange && !s.Setup.IsFaulty(e.Acc)
+	return s.Setup.Message(e.Kind).Rises && e.Slot.N < s.group.highestVoted && s.group.highestVoted-e.Slot.N > s.narrowRange
 }
 
 // promiserOf returns the sender of a fromSlot event, or nil if none of its promises has been wide.
@@ -110,9 +110,27 @@ func (s *Store) needsOnlyDue(p *promiser, e *event.Event) bool {
 	if p == nil || !s.isWide(e) {
 		return false
 	}
+	// What a faulty acceptor's promise leaves out may be taken from one that was inferred for it.
+	if e.Missing != 0 && s.Setup.IsFaulty(e.Acc) {
+		return false
+	}
 	started := s.group.enabler(e.Kind, e.Bal)
 	return p.missing == e.Missing && p.highest.Less(e.Bal) && s.Setup.Initial.Less(e.Bal) &&
 		e.Allow == (event.Rules{}) && started.from <= e.Slot.N
+}
+
+// isSendersHighest reports whether a promise that a slot has just taken is above its sender's other steps
+// there. A faulty acceptor may have promised more before, and in some protocols a vote promises nothing.
+func (s *Store) isSendersHighest(sl *slot, promise *event.Event) bool {
+	if sl.journal.full != nil {
+		return false // it is too long to read for each promise
+	}
+	for e := range s.journalFormat.read(&sl.journal) {
+		if e.Acc == promise.Acc && (promise.Bal.Less(e.Bal) || e.Bal == promise.Bal && e.Kind != promise.Kind) {
+			return false
+		}
+	}
+	return true
 }
 
 // isRepeat reports whether a promise is the last one that was put off, sent again.

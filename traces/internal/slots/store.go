@@ -153,6 +153,7 @@ func New(o Options) *Store {
 	s.monitor = refine.Monitor{Allow: o.Setup.Header.Allow, Found: s.found, Trusted: s.trust}
 	s.stepper = machine.Stepper{Monitor: &s.monitor, Record: s.record, Amended: s.countInferred}
 	root := &template{loaded: &slot{machine: machine.Start(o.Setup, &s.monitor)}, shared: true}
+	s.templates.mostLoaded = mostLoadedTemplates
 	s.templates.add(root)
 	s.groups = groups{byName: map[string]*group{}, shared: s.newRanges(&Reconfigurations{})}
 	s.enter("")

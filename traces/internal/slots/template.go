@@ -45,7 +45,8 @@ type templates struct {
 	stored []address
 	blocks blocks
 	// loaded has, oldest first, those that may be unloaded.
-	loaded []*template
+	loaded     []*template
+	mostLoaded int
 }
 
 // With many groups or many leaders, most templates are idle. All but the latest keep only their journal, as a
@@ -148,7 +149,7 @@ func (s *Store) loadTemplate(t *template) {
 
 // mayUnload notes that a template has a state, and may unload another for that.
 func (all *templates) mayUnload(t *template) {
-	if all.loaded = append(all.loaded, t); len(all.loaded) <= mostLoadedTemplates {
+	if all.loaded = append(all.loaded, t); len(all.loaded) <= all.mostLoaded {
 		return
 	}
 	oldest := all.loaded[0]
