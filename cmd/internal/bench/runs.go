@@ -81,6 +81,26 @@ func (w *workload) pbft(replicas int, shuffled bool) {
 	}
 }
 
+// views is a pruned PBFT log, in which every replica's view change is for all the slots. That includes the faulty one's.
+func (w *workload) views() {
+	const replicas, term = 4, 100
+	w.header("bpcon", replicas, pbftSettings)
+	for slot := 0; w.more(); slot++ {
+		if slot > 0 && slot%term == 0 {
+			w.promises(replicas, slot/term, 0)
+		}
+		w.message("1c", -1, slot/term, slot, command(slot))
+		for _, kind := range []string{"2av", "2b"} {
+			for a := range replicas {
+				w.message(kind, a, slot/term, slot, command(slot))
+			}
+		}
+		for a := range replicas {
+			w.decide(a, slot)
+		}
+	}
+}
+
 // failures chooses two values in every slot.
 func (w *workload) failures() {
 	w.header("paxos", 3, "")

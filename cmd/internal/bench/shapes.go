@@ -48,6 +48,7 @@ var shapes = []shape{
 	{name: "elections", write: func(w *workload) { w.raft(2) }},
 	{name: "cut-off", write: (*workload).cutOff},
 	{name: "joiner", write: (*workload).joiner, flags: []string{"--prunes-decided"}},
+	{name: "views", write: (*workload).views, flags: []string{"--prunes-decided"}},
 	{name: "lagging", write: (*workload).lagging, flags: []string{"--merge", "--lenient"}},
 	{name: "trusted", write: (*workload).trusted, flags: []string{"--mid-run"}},
 	{name: "weights", write: (*workload).weights},

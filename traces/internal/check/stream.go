@@ -11,13 +11,8 @@ import (
 // mostStores bounds the split of the slots, since each store looks at every event.
 const mostStores = 16
 
-// batchSize is small enough for a batch to stay in a core's cache.
-func (r *Run) batchSize() int {
-	if len(r.sources) > 1 {
-		return 16 << 10
-	}
-	return 128 << 10
-}
+// batchSize is small enough for a batch of each file to stay in a core's cache.
+func (r *Run) batchSize() int { return max(4<<10, 128<<10/len(r.sources)) }
 
 // stream checks the events of one file.
 func (r *Run) stream(reader *event.Reader) error {

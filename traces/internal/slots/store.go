@@ -115,7 +115,7 @@ type currentStep struct {
 	trial *Trial
 	// trusted is set once the event has needed steps from before the log's start.
 	trusted bool
-	// isNew is set once its own step has turned out to be no repeat.
+	// isNew is set once its own step has turned out to be no repeat. Only a fromSlot event needs to know.
 	isNew bool
 	// overtakesFrom is for its Entry.
 	overtakesFrom int

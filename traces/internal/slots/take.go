@@ -96,7 +96,7 @@ func (s *Store) takeIn(sl *slot, mode refine.Mode, listed *event.Report) error {
 	switch {
 	case !isStep, e.Cause != setup.Logged && mode != refine.Replay && !s.isSureToBeLegal():
 	case now.trial != nil:
-		now.isNew = !sl.machine.Sent(&now.step)
+		now.isNew = e.FromSlot && !sl.machine.Sent(&now.step)
 		s.try()
 	default:
 		now.trusted = false
