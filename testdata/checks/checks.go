@@ -88,3 +88,14 @@ func Written(t testing.TB, r report.Report, format report.Format) string {
 	}
 	return text.String()
 }
+
+// WantRule fails a test unless the rule is the first that some level finds broken.
+func WantRule(t testing.TB, trace report.Trace, rule string) {
+	t.Helper()
+	for _, level := range trace.Levels {
+		if len(level.Violations) > 0 && level.Violations[0].Rule == rule {
+			return
+		}
+	}
+	t.Errorf("want %s, got\n%v", rule, trace)
+}

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -15,6 +14,7 @@ import (
 	"github.com/paxtrace/paxtrace/traces"
 	tracecheck "github.com/paxtrace/paxtrace/traces/internal/check"
 	"github.com/paxtrace/paxtrace/traces/internal/states"
+	"github.com/paxtrace/paxtrace/traces/internal/suggest"
 )
 
 // The advice comes unasked, so it reads little and shows little.
@@ -84,15 +84,11 @@ func freeName() string {
 	}
 }
 
-var plainInShell = regexp.MustCompile(`^[\w./:@+,=-]+$`)
-
 // shellWords returns the paths as a user would type them.
 func shellWords(paths []string) string {
 	words := make([]string, len(paths))
 	for i, path := range paths {
-		if words[i] = report.Printable(path); !plainInShell.MatchString(path) {
-			words[i] = "'" + strings.ReplaceAll(words[i], "'", `'\''`) + "'"
-		}
+		words[i] = suggest.ShellWord(report.Printable(path))
 	}
 	return strings.Join(words, " ")
 }

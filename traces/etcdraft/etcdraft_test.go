@@ -12,6 +12,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/testdata/checks"
 	"github.com/paxtrace/paxtrace/traces"
 )
 
@@ -61,16 +62,6 @@ func elected(t *testing.T) *cluster {
 	return c
 }
 
-func wantRule(t *testing.T, trace report.Trace, rule string) {
-	t.Helper()
-	for _, level := range trace.Levels {
-		if len(level.Violations) > 0 && level.Violations[0].Rule == rule {
-			return
-		}
-	}
-	t.Errorf("want %s, got\n%v", rule, trace)
-}
-
 func TestLostVoteIsCaught(t *testing.T) {
 	c := elected(t)
 	m := c.members[1]
@@ -82,7 +73,7 @@ func TestLostVoteIsCaught(t *testing.T) {
 	c.must(err)
 	c.must(m.storage.SetHardState(&raftpb.HardState{Term: state.Term, Commit: state.Commit}))
 	c.start(m)
-	wantRule(t, c.check(traces.Options{}), "vote-kept")
+	checks.WantRule(t, c.check(traces.Options{}), "vote-kept")
 }
 
 // The leader's own ack is in no message, so its log is tried as well as a follower's.
@@ -101,7 +92,7 @@ func TestLostLogTailIsCaught(t *testing.T) {
 			c.must(m.storage.Append(entries))
 			c.must(m.storage.SetHardState(state))
 			c.start(m)
-			wantRule(t, c.check(traces.Options{}), "log-kept")
+			checks.WantRule(t, c.check(traces.Options{}), "log-kept")
 		})
 	}
 }
@@ -114,7 +105,7 @@ func TestChangedCommandIsCaught(t *testing.T) {
 	c.inFlight[0] = proto.CloneOf(c.inFlight[0])
 	c.inFlight[0].Entries[0].Data = []byte{0xff}
 	c.settle()
-	wantRule(t, c.check(traces.Options{}), "decided-is-chosen")
+	checks.WantRule(t, c.check(traces.Options{}), "decided-is-chosen")
 }
 
 func TestLoneVoterPasses(t *testing.T) {

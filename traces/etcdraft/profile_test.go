@@ -13,6 +13,7 @@ import (
 	"go.etcd.io/raft/v3/raftpb"
 
 	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/testdata/checks"
 	"github.com/paxtrace/paxtrace/traces"
 )
 
@@ -65,5 +66,5 @@ func TestProfileCatchesALostVote(t *testing.T) {
 	c.must(err)
 	c.must(m.storage.SetHardState(&raftpb.HardState{Term: state.Term, Commit: state.Commit}))
 	c.start(m)
-	wantRule(t, logger.check(), "vote-kept")
+	checks.WantRule(t, logger.check(), "vote-kept")
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/paxtrace/paxtrace/refine/report"
+	"github.com/paxtrace/paxtrace/testdata/checks"
 	"github.com/paxtrace/paxtrace/traces"
 )
 
@@ -113,16 +114,6 @@ func TestRestoredSnapshotPasses(t *testing.T) {
 	})
 }
 
-func wantRule(t *testing.T, trace report.Trace, rule string) {
-	t.Helper()
-	for _, level := range trace.Levels {
-		if len(level.Violations) > 0 && level.Violations[0].Rule == rule {
-			return
-		}
-	}
-	t.Errorf("want %s, got\n%v", rule, trace)
-}
-
 // With two voters, each has voted for the leader, and has acked all that is committed.
 func TestLostStateIsCaught(t *testing.T) {
 	faults := map[string]func(*raft.InmemStore) error{
@@ -144,7 +135,7 @@ func TestLostStateIsCaught(t *testing.T) {
 					c.stopAll()
 					c.must(lose(m.store))
 					c.start(m)
-					wantRule(t, c.check(traces.Options{}), rule)
+					checks.WantRule(t, c.check(traces.Options{}), rule)
 				})
 			})
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hashicorp/raft"
 
+	"github.com/paxtrace/paxtrace/testdata/checks"
 	"github.com/paxtrace/paxtrace/traces"
 	"github.com/paxtrace/paxtrace/traces/hashicorpraft"
 )
@@ -71,7 +72,7 @@ func TestEachKindOfFSMIsCalledAndRecorded(t *testing.T) {
 				c.must(m.store.StoreLog(&log))
 				c.start(m)
 				c.commit()
-				wantRule(t, c.check(traces.Options{}), "decided-is-chosen")
+				checks.WantRule(t, c.check(traces.Options{}), "decided-is-chosen")
 			})
 		})
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/paxtrace/paxtrace/traces/internal/event"
 	"github.com/paxtrace/paxtrace/traces/internal/input"
+	"github.com/paxtrace/paxtrace/traces/internal/suggest"
 )
 
 // askForAcceptors reads on, to list the acceptors that the events name.
@@ -32,19 +33,9 @@ func (r *Run) askForAcceptors(readers []*event.Reader) error {
 	if len(seen) == 0 {
 		return input.Problem(r.Trace.File, 0, "%s: add --acceptors A,B,C, with all of their names", why)
 	}
-	list := shellWord(strings.Join(seen, ","))
+	list := suggest.ShellWord(strings.Join(seen, ","))
 	if len(seen) == 1 {
 		return input.Problem(r.Trace.File, 0, "%s. The log names only %s: add --acceptors with all of their names, and --merge with the other nodes' logs", why, seen[0])
 	}
 	return input.Problem(r.Trace.File, 0, "%s. The log names %s: if those are all, add --acceptors %s", why, strings.Join(seen, ", "), list)
 }
-
-// shellWord quotes a text for a shell, if it needs that.
-func shellWord(text string) string {
-	if strings.ContainsFunc(text, func(c rune) bool { return !strings.ContainsRune(shellSafe, c) }) {
-		return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
-	}
-	return text
-}
-
-const shellSafe = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789,._-:/@"

@@ -14,6 +14,7 @@ import (
 	"github.com/paxtrace/paxtrace/traces/internal/event"
 	"github.com/paxtrace/paxtrace/traces/internal/setup"
 	"github.com/paxtrace/paxtrace/traces/internal/slots"
+	"github.com/paxtrace/paxtrace/traces/internal/suggest"
 	"github.com/paxtrace/paxtrace/traces/internal/terms"
 	"github.com/paxtrace/paxtrace/traces/protocol"
 )
@@ -42,7 +43,7 @@ func (r *Run) groupRemedies(failures map[failure]*report.Violation) (remedies []
 	slices.SortStableFunc(keys, func(k, l string) int { return cmp.Compare(len(values[k]), len(values[l])) })
 	for _, key := range keys[:min(len(keys), mostGroupKeys)] {
 		one := addFlags(slots.HintText(protocol.Hint{
-			If: fmt.Sprintf("%q names a shard or a key that has a run of its own", key), Flag: "--group-by " + shellWord(key),
+			If: fmt.Sprintf("%q names a shard or a key that has a run of its own", key), Flag: "--group-by " + suggest.ShellWord(key),
 			Cost: "nothing is checked across groups",
 		}), setup.Header{GroupBy: key})
 		one.wholeRun = true

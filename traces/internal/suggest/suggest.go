@@ -1,4 +1,4 @@
-// Package suggest finds the name that a mistyped one was meant to be.
+// Package suggest finds the name that a mistyped one was meant to be, and quotes suggested commands.
 package suggest
 
 import (
