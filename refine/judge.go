@@ -14,10 +14,24 @@ type judge[M, C any] struct {
 	monitor *Monitor
 	counts  *counts
 	depth   int
+	// endings has that of each action's name. They tell most names apart, and spare comparing them whole.
+	endings []uint16
 }
 
 func newJudge[M, C any](spec *Spec[M, C], m *Monitor, depth int) *judge[M, C] {
-	return &judge[M, C]{spec, m, &m.counts[depth], depth}
+	j := &judge[M, C]{spec: spec, monitor: m, counts: &m.counts[depth], depth: depth}
+	for _, action := range spec.Actions {
+		j.endings = append(j.endings, ending(action.Name))
+	}
+	return j
+}
+
+// ending packs the last two bytes of a name.
+func ending(name string) uint16 {
+	if len(name) < 2 {
+		return 0
+	}
+	return uint16(name[len(name)-2]) | uint16(name[len(name)-1])<<8
 }
 
 // take judges a change and makes it. It reports whether the change goes on to the next level.
@@ -53,22 +67,27 @@ func (j *judge[M, C]) take(state M, change C, stopped *Levels) bool {
 
 // guardsOf returns an action's guards, and counts the action and its cases.
 func (j *judge[M, C]) guardsOf(name string, state M, change C) []Guard[M, C] {
-	for i := range j.spec.Actions {
-		action := &j.spec.Actions[i]
-		// The last byte tells most names apart, and spares comparing them whole.
-		if size := len(name); len(action.Name) != size || action.Name[size-1] != name[size-1] || action.Name != name {
-			continue
-		}
-		if j.monitor.Mode == Count {
-			j.counts.actions[i]++
-			for k := range action.Cases {
-				if action.Cases[k].Is(state, change) {
-					j.counts.cases[i][k]++
-				}
+	i := slices.Index(j.endings, ending(name))
+	if i >= 0 && j.spec.Actions[i].Name != name {
+		i = slices.IndexFunc(j.spec.Actions, func(a Action[M, C]) bool { return a.Name == name })
+	}
+	if i < 0 {
+		return j.refuse(name)
+	}
+	action := &j.spec.Actions[i]
+	if j.monitor.Mode == Count {
+		j.counts.actions[i]++
+		for k := range action.Cases {
+			if action.Cases[k].Is(state, change) {
+				j.counts.cases[i][k]++
 			}
 		}
-		return action.Guards
 	}
+	return action.Guards
+}
+
+// refuse returns the guards of an action that the spec does not have.
+func (j *judge[M, C]) refuse(name string) []Guard[M, C] {
 	return []Guard[M, C]{{
 		Rule: OneAction, Firm: true,
 		Holds:   func(M, C) bool { return false },
