@@ -124,3 +124,24 @@ func TestMergeTriesEverySlotBeforeItTakesARisk(t *testing.T) {
 		t.Error(outcome(got))
 	}
 }
+
+func TestMergeIsTheSameIfItReadsAhead(t *testing.T) {
+	// The padding spreads each log over many batches.
+	padded := func(trace string) string {
+		return strings.ReplaceAll(trace, `{"type"`, `{"pad":"`+strings.Repeat("x", 500)+`","type"`)
+	}
+	for _, spec := range specs {
+		legal := padded(simulated(t, traces.Simulation{Spec: spec, Events: 600}))
+		late := strings.LastIndex(legal[:len(legal)*3/4], `{"pad"`)
+		for verdict, trace := range map[report.Verdict]string{
+			report.Pass:  legal,
+			report.Error: legal[:late] + `{"type":,` + legal[late+1:],
+		} {
+			paths := perNode(t, trace, noClock)
+			want, got := merged(t, paths, traces.Options{Jobs: 1}), merged(t, paths, traces.Options{Jobs: 2})
+			if diff := cmp.Diff(want, got); diff != "" || got.Verdict != verdict {
+				t.Errorf("%s: got %s, want %s\n%.3000s", spec, got.Verdict, verdict, diff)
+			}
+		}
+	}
+}

@@ -51,6 +51,8 @@ func (m *ByBallot[R]) Get(b vocab.Ballot) *R {
 		return &top.record
 	} else if m.base == nil && (top == nil || top.ballot.Less(b)) {
 		return nil
+	} else if top == nil && m.base.highest.ballot == b {
+		return &m.base.highest.record // as in most first steps of a slot
 	}
 	if found := m.findInLayers(b); found != nil {
 		return &found.record

@@ -15,9 +15,9 @@ import (
 
 // log is one file of a merge, and its next event.
 type log struct {
-	reader *event.Reader
-	batch  *event.Batch
-	next   int
+	batches
+	// taken counts the events of the current batch that have been the head.
+	taken int
 	// successor is the file that goes on where this one ends.
 	successor *log
 	seen      *contents
@@ -116,7 +116,7 @@ func (m *merger) start(readers []*event.Reader) error {
 	}
 	files := make([]log, len(readers))
 	for i, reader := range readers {
-		files[i].reader, files[i].batch, files[i].seen = reader, event.NewBatch(m.batchSize()), &m.observed.files[i]
+		files[i].batches, files[i].seen = m.newBatches(reader), &m.observed.files[i]
 		if earlier, follows := m.plan.before[i]; follows {
 			files[earlier].successor, readers[earlier].HasSuccessor = &files[i], true
 		}
@@ -167,20 +167,19 @@ func (m *merger) stop(cause error) error {
 
 // advance moves a log to its next event, or leaves its head nil.
 func (m *merger) advance(l *log) error {
-	for l.head = nil; l.next == len(l.batch.Events); l.next = 0 {
-		if l.batch.Last() {
-			if l.batch.Err != nil || l.successor == nil {
-				return m.unreadable(l.reader.Name, l.batch.Err)
+	for l.head = nil; l.taken == len(l.current.Events); l.taken = 0 {
+		if l.current.Last() {
+			if l.current.Err != nil || l.successor == nil {
+				return m.unreadable(l.reader.Name, l.current.Err)
 			}
 			l.successor.reader.Continue(l.reader)
 			*l = *l.successor
 		}
-		l.reader.Fetch(l.batch)
-		l.reader.Settle(l.batch)
+		l.next()
 		m.progress(m.seen.events)
 	}
-	e := &l.batch.Events[l.next]
-	l.head, l.next, l.status = e, l.next+1, untried
+	e := &l.current.Events[l.taken]
+	l.head, l.taken, l.status = e, l.taken+1, untried
 	switch {
 	case e.Kind == vocab.Reconfigure:
 		m.observed.reconfigured = append(m.observed.reconfigured, firstSlotOf(e))

@@ -68,12 +68,7 @@ const (
 )
 
 // Message returns the message of a kind. For one that the protocol lacks, it has no Type.
-func (s *Setup) Message(kind vocab.Kind) *Message {
-	if int(kind) >= len(s.messages) {
-		kind = vocab.Unknown
-	}
-	return &s.messages[kind]
-}
+func (s *Setup) Message(kind vocab.Kind) *Message { return s.messages[kind] }
 
 // Inference returns the inference that is a step's cause, or nil.
 func (s *Setup) Inference(cause Cause) *protocol.Inference {
@@ -93,10 +88,12 @@ func (s *Setup) HasGuard(kind vocab.Kind, a vocab.Acceptor) bool {
 }
 
 func (s *Setup) setMessages() error {
-	all := Catalog{s.Protocol}.Messages()
-	s.messages = make([]Message, 1+int(slices.MaxFunc(all, func(m, n protocol.Message) int { return cmp.Compare(m.Kind, n.Kind) }).Kind))
-	for _, m := range all {
-		s.messages[m.Kind].Message = m
+	lacking := &Message{}
+	for kind := range s.messages {
+		s.messages[kind] = lacking
+	}
+	for _, m := range (Catalog{s.Protocol}).Messages() {
+		s.messages[m.Kind] = &Message{Message: m}
 		for _, field := range slices.Concat(m.Fields, m.Report) {
 			s.messages[m.Kind].Parts |= 1 << field.Holds
 			if field.Holds == protocol.Value && field.MayBeNone {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -31,7 +32,7 @@ type Setup struct {
 	Learners vocab.Set
 
 	// messages are by kind.
-	messages []Message
+	messages [math.MaxUint8 + 1]*Message
 	suspects *Suspects
 	// good has the good acceptors so far. Faulty is an array so that stores can read
 	// the entries that they have been told of while the reader sets others.
