@@ -230,6 +230,9 @@ rules:
 	}
 	const start = "a votes in 0\na for x\nb applies\n"
 	expect(t, "it spans many batches", checkText(t, start+strings.Repeat("c learns\nsome noise in between\n", 9_000)+"b y in 0\n", o), "fail consensus:3:decided-is-chosen")
+	// The value has come, but the event is still open while the batch is filled again.
+	others := strings.Repeat("c learns\n"+strings.Repeat("noise ", 40)+"\n", 5_000)
+	expect(t, "it stays open for many batches", checkText(t, start+others+"b y in 0\n"+others[:len(others)*9/10], o), "fail consensus:3:decided-is-chosen")
 	expectRefusal(t, "it is too long", checkText(t, start+strings.Repeat("c learns\n", 10_000)+"b y in 0\n", o), 10_004, "continues the event at run:3")
 }
 

@@ -118,9 +118,10 @@ func (m *Mapper) Ready() iter.Seq[Line] {
 	}
 }
 
+// draftOf copies the event's text, since a draft may outlast the batch that it was made in.
 func draftOf(event string) draft {
 	d := draft{}
-	for key, member := range gjson.Parse(event).ForEach {
+	for key, member := range gjson.Parse(strings.Clone(event)).ForEach {
 		d[key.Str] = member.Raw
 	}
 	return d
