@@ -206,3 +206,13 @@ func TestOldBallotsStayExact(t *testing.T) {
 		expect(t, c[0][strings.LastIndex(c[0], "\n"):], checkText(t, c[0], traces.Options{Allow: []string{"offer-justified"}}), c[1])
 	}
 }
+
+func TestAnInitialLogCountsOnceForAnyJobs(t *testing.T) {
+	const run = `{"paxtrace":1,"spec":"raft","acceptors":["A"],"initialLog":{"index":2,"term":1}}
+		{"type":"campaign","node":"A","term":2,"lastIndex":2,"lastTerm":1}`
+	for _, jobs := range []int{1, 3} {
+		if got := checkText(t, run, traces.Options{Jobs: jobs}).Coverage; got.Slots != 2 || got.SlotsChosen != 2 {
+			t.Errorf("%d jobs: got %+v", jobs, got)
+		}
+	}
+}

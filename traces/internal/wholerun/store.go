@@ -42,9 +42,10 @@ type Store struct {
 }
 
 type group struct {
-	name string
-	id   int
-	run  protocol.Run
+	name      string
+	id        int
+	run       protocol.Run
+	hasEvents bool
 }
 
 // New returns a store that has taken no event.
@@ -61,7 +62,7 @@ func (s *Store) enter(name string) {
 		return
 	}
 	if s.group = s.byName[name]; s.group == nil {
-		s.group = &group{strings.Clone(name), len(s.groups), s.Setup.Protocol.WholeRun.Start(s.Setup.Config, &s.monitor)}
+		s.group = &group{name: strings.Clone(name), id: len(s.groups), run: s.Setup.Protocol.WholeRun.Start(s.Setup.Config, &s.monitor)}
 		s.groups, s.byName[s.group.name] = append(s.groups, s.group), s.group
 	}
 }
@@ -88,7 +89,7 @@ func (s *Store) Take(e *event.Event, number int) *report.Problem {
 	entry.File, entry.Line, entry.Number, entry.Allow, entry.group = e.File, e.Line, number, e.Allow, s.group.id
 	s.source, s.isTrusted = e.Source, false
 	if s.monitor.Mode, s.monitor.Allow = refine.Dry, s.Allowed(e.Allow); s.trial == nil {
-		s.monitor.Mode = refine.Count
+		s.monitor.Mode, s.group.hasEvents = refine.Count, true
 		s.journal.add(&s.entry)
 	}
 	if err := s.group.run.Take(&s.entry.Event); err != nil {
@@ -123,6 +124,9 @@ func (s *Store) Finish() slots.Outcome {
 	outcome := slots.Outcome{Levels: s.Levels(), Findings: slices.Clone(s.findings), Cases: s.monitor.Cases(), Groups: len(s.groups) - 1, Trusted: s.trusted}
 	add := func(sum int, more uint64) int { return int(min(uint64(sum)+min(more, math.MaxInt), math.MaxInt)) }
 	for _, g := range s.groups {
+		if !g.hasEvents {
+			continue // every store has the group with no name, and would count its initial log
+		}
 		summary := g.run.Summary()
 		outcome.Slots = add(outcome.Slots, summary.Slots)
 		outcome.Cases[slots.ChosenCase] = add(outcome.Cases[slots.ChosenCase], summary.Chosen)
