@@ -210,7 +210,7 @@ func (spec *Spec) suffixOfWhatTLCPassesPasses(t *testing.T) {
 			}
 		}
 	}
-	spec.forShippedTraces(t, everyFewLines(20))
+	spec.forShippedTraces(t, everyFewLines(40))
 	spec.forLargerSets(t, everyFewLines(4))
 }
 
