@@ -3,6 +3,7 @@ package traces_test
 import (
 	"fmt"
 	"maps"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -254,6 +255,20 @@ func TestASystemsLogsMayBeRotatedAnywhere(t *testing.T) {
 			if got := outcome(rotated.check(t, traces.Options{})); !strings.Contains(got, c.want) {
 				t.Errorf("%s rotated after %s: got %s, want %s", c.name, line, got, c.want)
 			}
+		}
+	}
+}
+
+// The spaces give each line a batch of its own, whose memory the next line reuses.
+func TestASystemsLinesMayFallInAnyBatch(t *testing.T) {
+	for _, profile := range []string{"ceph", "phxpaxos"} {
+		run, spread := exampleRun(t, profile), exampleRun(t, profile)
+		for name, log := range run.logs {
+			spread.logs[name] = strings.ReplaceAll(log, "\n", strings.Repeat(" ", 64<<10)+"\n")
+		}
+		want, got := run.check(t, traces.Options{}), spread.check(t, traces.Options{})
+		if outcome(got) != "pass" || !reflect.DeepEqual(got.Coverage, want.Coverage) {
+			t.Errorf("%s: got\n%v\nwant\n%v", profile, got, want)
 		}
 	}
 }
