@@ -12,7 +12,7 @@ import (
 const mostStores = 16
 
 // batchSize is small enough for a batch of each file to stay in a core's cache.
-func (r *Run) batchSize() int { return max(4<<10, 128<<10/len(r.sources)) }
+func (r *Run) batchSize() int { return max(4<<10, 96<<10/len(r.sources)) }
 
 // stream checks the events of one file.
 func (r *Run) stream(reader *event.Reader) error {

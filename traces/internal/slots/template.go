@@ -51,7 +51,7 @@ type templates struct {
 
 // With many groups or many leaders, most templates are idle. All but the latest keep only their journal, as a
 // finished slot does. One of depth 0 stays loaded, which bounds a replay.
-const mostLoadedTemplates, longestReplay = 256, 2048
+const mostLoadedTemplates, longestReplay = 128, 4096
 
 func (all *templates) add(t *template) {
 	t.id = uint32(len(all.all))
