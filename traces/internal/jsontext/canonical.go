@@ -21,6 +21,9 @@ func (s *Speller) Canonical(raw string) string {
 	if raw[0] == '"' && strings.IndexByte(raw, '\\') < 0 {
 		return raw
 	}
+	if string(s.out) == raw { // the last spelling, as when several votes are for one value
+		return raw
+	}
 	s.out = s.out[:0]
 	if s.value(raw, 0); string(s.out) == raw {
 		return raw

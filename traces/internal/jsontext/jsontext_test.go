@@ -97,3 +97,12 @@ func TestMembersOfAnInnerObject(t *testing.T) {
 		}
 	}
 }
+
+// The space after each value makes the shortcut give up on a member that it has scanned.
+func TestAMemberThatIsScannedAgainCountsOnce(t *testing.T) {
+	s := Scanner{KeepNested: true}
+	_, status := s.Scan("{\"a\":{\"b\":\n1} ,\"c\":[\n] }", 0)
+	if inner := s.MembersOf(s.Members[0].Raw, nil); status != Valid || s.Newlines != 2 || len(s.Members) != 2 || len(inner) != 1 {
+		t.Errorf("got status %d, %d newlines, members %v and inner members %v", status, s.Newlines, s.Members, inner)
+	}
+}

@@ -198,8 +198,8 @@ func (s *Scanner) object(text string, start, depth int) int {
 	return s.fail(text, i)
 }
 
-// plainMembers is a shortcut for the members that most lines consist of: a key with an integer
-// or a string, and no escapes. It returns where the next member starts, or else where the object ends.
+// plainMembers is a shortcut for the members that most lines consist of: those with no escapes, and at most
+// one space in each gap. It returns where the next member starts, or else where the object ends.
 func (s *Scanner) plainMembers(text string, i int) (next int, closed bool) {
 	for i < len(text) && text[i] == '"' {
 		keyEnd := endOfPlainText(text, i+1)
@@ -216,7 +216,11 @@ func (s *Scanner) plainMembers(text string, i int) (next int, closed bool) {
 				break
 			}
 		} else if !isDigit(first) {
-			break
+			newlines, nested := s.Newlines, len(s.nested)
+			if end = s.value(text, start, 1); s.status != Valid || end == len(text) || text[end] != ',' && text[end] != '}' {
+				s.Newlines, s.nested, s.status = newlines, s.nested[:nested], Valid // the caller scans it again
+				break
+			}
 		} else if first != '0' {
 			for end < len(text) && isDigit(text[end]) {
 				end++
