@@ -15,6 +15,8 @@ import (
 const (
 	// The store keeps fewestLoaded slots loaded, and one more for each that it has had to load again.
 	fewestLoaded, mostLoaded = 96, 8192
+	// A long journal means a large state. Where slots have those, fewestLarge takes the place of fewestLoaded.
+	fewestLarge, longJournal = 8, 8 << 10
 	// mostLoads bounds the time spent on replays: a slot that has been loaded again that often stays loaded,
 	// unless its journal is short.
 	mostLoads, shortJournal = 3, 256
@@ -96,7 +98,11 @@ func (s *Store) create(sl *slot) {
 
 // makeRoom returns an empty slot in the ring. It may unload another for that.
 func (n *namedSlots) makeRoom() *slot {
-	if len(n.ring) < min(fewestLoaded+n.reloaded, mostLoaded) {
+	fewest := fewestLoaded
+	if len(n.ring) > 0 && len(n.ring[len(n.ring)-1].journal.open) > longJournal {
+		fewest = fewestLarge
+	}
+	if len(n.ring) < min(fewest+n.reloaded, mostLoaded) {
 		n.ring = append(n.ring, &slot{})
 		return n.ring[len(n.ring)-1]
 	}
