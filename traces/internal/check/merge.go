@@ -16,8 +16,8 @@ import (
 // log is one file of a merge, and its next event.
 type log struct {
 	batches
-	// taken counts the events of the current batch that have been the head.
-	taken int
+	// passed counts the events of the current batch that have been the head.
+	passed int
 	// successor is the file that goes on where this one ends.
 	successor *log
 	seen      *contents
@@ -167,7 +167,7 @@ func (m *merger) stop(cause error) error {
 
 // advance moves a log to its next event, or leaves its head nil.
 func (m *merger) advance(l *log) error {
-	for l.head = nil; l.taken == len(l.current.Events); l.taken = 0 {
+	for l.head = nil; l.passed == len(l.current.Events); l.passed = 0 {
 		if l.current.Last() {
 			if l.current.Err != nil || l.successor == nil {
 				return m.unreadable(l.reader.Name, l.current.Err)
@@ -178,8 +178,8 @@ func (m *merger) advance(l *log) error {
 		l.next()
 		m.progress(m.seen.events)
 	}
-	e := &l.current.Events[l.taken]
-	l.head, l.taken, l.status = e, l.taken+1, untried
+	e := &l.current.Events[l.passed]
+	l.head, l.passed, l.status = e, l.passed+1, untried
 	switch {
 	case e.Kind == vocab.Reconfigure:
 		m.observed.reconfigured = append(m.observed.reconfigured, firstSlotOf(e))

@@ -30,7 +30,8 @@ const (
 // keySet has a bit for each key.
 type keySet uint32
 
-// keySetSize leaves room for otherKey and the key of the group.
+// keySetSize leaves room for otherKey and the key of the group. Every key is below it, so to take
+// a remainder changes none: it only spares the compiler's checks of a shift or an index.
 const keySetSize = setup.MostKeys + 2
 
 func setOf(keys ...key) (set keySet) {
