@@ -14,7 +14,7 @@ type judge[M, C any] struct {
 	monitor *Monitor
 	counts  *counts
 	depth   int
-	// endings has that of each action's name. They tell most names apart, and spare comparing them whole.
+	// endings has the last two bytes of each action's name. They tell most names apart, and spare comparing them whole.
 	endings []uint16
 }
 

@@ -30,7 +30,7 @@ func (p promise) isEmpty() bool { return p.vote.Bal.None() && len(p.m2av) == 0 }
 type sentPromises struct {
 	list   []promise
 	faulty bool
-	// positions goes by a hash. It finds a repeated promise fast, however many a faulty acceptor sends.
+	// positions has the place in list of each promise, by its hash. It finds a repeated promise fast, however many a faulty acceptor sends.
 	positions index.Table[uint32, int32]
 }
 

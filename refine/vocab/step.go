@@ -175,12 +175,12 @@ func (v Vars) Usual(s *Step) Vars {
 }
 
 func (v *Vars) takeUsual(s *Step) {
-	if s.Kind == State || v.MaxBal.Less(s.Bal) {
-		v.MaxBal = s.Bal
-	}
 	if s.Kind == State {
-		v.MaxVBal, v.MaxVVal = s.MBal, s.Val
-	} else if s.Kind == Msg2b && !s.Bal.Less(v.MaxVBal) {
+		*v = Vars{s.Bal, s.MBal, s.Val}
+		return
+	}
+	v.MaxBal = v.MaxBal.Max(s.Bal)
+	if s.Kind == Msg2b && !s.Bal.Less(v.MaxVBal) {
 		v.MaxVBal, v.MaxVVal = s.Bal, s.Val
 	}
 }

@@ -38,9 +38,10 @@ type Message struct {
 	// OnlyEnables is the kind of the only steps that ever depend on it, in its own ballot.
 	// With "fromSlot", it then costs nothing in a slot until such a step comes.
 	OnlyEnables vocab.Kind
-	// Rises is set on a promise with "fromSlot" that may be put off in the slots that it does not list. That takes two things.
-	// If it is legal in a slot, and above its sender's other steps there, so is its sender's next step, if that is the same promise
-	// in a higher ballot that has been enabled. And only steps in its own ballot can tell that it was sent before that one.
+	// Rises is set on a promise with "fromSlot" that may be put off in the slots that it does not list. Set it only if both hold:
+	//   - Say the promise is legal in a slot, and its ballot is above those of its sender's other steps there. If the
+	//     sender's next step there is the same promise in a higher ballot that has been enabled, that is legal too.
+	//   - Once the higher promise is sent, only steps in the lower ballot depend on whether the lower one was.
 	Rises bool
 	// Unguarded is set if it may be sent at any time. A run of only such steps has no verdict.
 	Unguarded bool

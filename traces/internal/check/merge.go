@@ -167,18 +167,18 @@ func (m *merger) stop(cause error) error {
 
 // advance moves a log to its next event, or leaves its head nil.
 func (m *merger) advance(l *log) error {
-	for l.head = nil; l.passed == len(l.current.Events); l.passed = 0 {
-		if l.current.Last() {
-			if l.current.Err != nil || l.successor == nil {
-				return m.unreadable(l.reader.Name, l.current.Err)
+	for l.head = nil; l.passed == len(l.batch.Events); l.passed = 0 {
+		if l.batch.Last() {
+			if l.batch.Err != nil || l.successor == nil {
+				return m.unreadable(l.reader.Name, l.batch.Err)
 			}
 			l.successor.reader.Continue(l.reader)
 			*l = *l.successor
 		}
-		l.next()
+		l.nextBatch()
 		m.progress(m.seen.events)
 	}
-	e := &l.current.Events[l.passed]
+	e := &l.batch.Events[l.passed]
 	l.head, l.passed, l.status = e, l.passed+1, untried
 	switch {
 	case e.Kind == vocab.Reconfigure:

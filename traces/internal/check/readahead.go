@@ -4,8 +4,8 @@ import "github.com/paxtrace/paxtrace/traces/internal/event"
 
 // batches reads one file of a merge. It may decode the next batch on another core, while the merge takes this one.
 type batches struct {
-	reader  *event.Reader
-	current *event.Batch
+	reader *event.Reader
+	batch  *event.Batch
 	// ahead is nil unless it reads ahead. Once parser is set, a goroutine has that batch until decoded is signalled.
 	ahead   *event.Batch
 	parser  *event.Parser
@@ -13,7 +13,7 @@ type batches struct {
 }
 
 func (r *Run) newBatches(reader *event.Reader) batches {
-	b := batches{reader: reader, current: event.NewBatch(r.batchSize())}
+	b := batches{reader: reader, batch: event.NewBatch(r.batchSize())}
 	// To read ahead in a stream would wait for lines that a live run has yet to write.
 	if r.Jobs > 1 && areWhole(r.sources) {
 		b.ahead, b.decoded = event.NewBatch(r.batchSize()), make(chan struct{}, 1)
@@ -21,15 +21,15 @@ func (r *Run) newBatches(reader *event.Reader) batches {
 	return b
 }
 
-// next makes the next batch the current one.
-func (b *batches) next() {
+// nextBatch moves on to the next batch of the file.
+func (b *batches) nextBatch() {
 	if b.parser == nil {
-		b.reader.Fetch(b.current)
+		b.reader.Fetch(b.batch)
 	} else {
 		<-b.decoded
-		b.current, b.ahead = b.ahead, b.current
+		b.batch, b.ahead = b.ahead, b.batch
 	}
-	if b.reader.Settle(b.current); b.ahead == nil || b.current.Last() {
+	if b.reader.Settle(b.batch); b.ahead == nil || b.batch.Last() {
 		return
 	}
 	if b.parser == nil {

@@ -46,6 +46,7 @@ type namedSlots struct {
 // slot returns a slot, and loads it if need be.
 func (s *Store) slot(key *terms.Slot) *slot {
 	n := &s.named
+	// The number mostly tells two slots apart, and is quicker to compare than the whole key.
 	if n.latest == nil || n.latest.key.N != key.N || n.latest.key != *key {
 		if n.latest = n.loaded.get(key); n.latest == nil {
 			n.latest = s.load(*key)

@@ -182,7 +182,7 @@ func (all *putOff) noteNamed(sl *slot) {
 	}
 }
 
-// visit returns a slot that is ready for the current event, given what that lists for the slot, or nil.
+// visit returns a slot that is ready for the current event. Listed is as for takeIn.
 func (s *Store) visit(key *terms.Slot, listed *event.Report) *slot {
 	sl, all, e := s.slot(key), &s.group.putOff, s.now.event
 	if all.promisers == nil || key.Name != "" {

@@ -72,7 +72,8 @@ type Store struct {
 	rising risingBallots
 	notes  Notes
 	// budget is what may still be spent on the cache of judged slots.
-	budget      int
+	budget int
+	// narrowRange is the constant of that name, which tests change.
 	narrowRange uint64
 	// trial is that of the last call to tryUntil, and isEnough says when it ends.
 	trial    Trial

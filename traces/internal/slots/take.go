@@ -72,7 +72,7 @@ func (s *Store) takeNamed(sl *slot, e *event.Event) error {
 	return s.takeIn(sl, refine.Count, nil)
 }
 
-// takeIn takes the current event to one slot, given what that lists for the slot, or nil.
+// takeIn takes the current event to one slot. Listed is the event's entry for that slot, or nil if it has none.
 func (s *Store) takeIn(sl *slot, mode refine.Mode, listed *event.Report) error {
 	now, e := &s.now, s.now.event
 	if now.prefix == nil && sl.cached.prefix != nil {
@@ -116,7 +116,7 @@ func (s *Store) takeIn(sl *slot, mode refine.Mode, listed *event.Report) error {
 // makeStep makes the current event's step in the current slot, given what the event says of that slot.
 func (s *Store) makeStep(mbal vocab.Ballot, value string, m2av []event.Vote) {
 	e, step, values := s.now.event, &s.now.step, &s.now.slot.journal
-	*step = vocab.Step{}
+	*step = vocab.Step{} // and then field by field, since a literal would be built apart and copied
 	step.Kind, step.Primed, step.Acc, step.Bal, step.MBal, step.Val = e.Kind, e.Primed, e.Acc, e.Bal, mbal, values.intern(value)
 	if m2av != nil || e.Lists != nil && e.Lists.Reports == nil {
 		step.More = &vocab.More{From: e.Lists.From, Config: e.Lists.Config, After: e.Lists.After}

@@ -39,9 +39,9 @@ type failure struct {
 
 // templates has those of every group.
 type templates struct {
-	// all are by id. The first is the initial state, which string slots start in. One that is nil
-	// is in the blocks, at the address that stored has for it.
-	all    []*template
+	// byID starts with the initial state, which string slots start in. A template that is nil
+	// there is in the blocks, at the address that stored has for it.
+	byID   []*template
 	stored []address
 	blocks blocks
 	// loaded has, oldest first, those that may be unloaded.
@@ -54,24 +54,24 @@ type templates struct {
 const mostLoadedTemplates, longestReplay = 128, 4096
 
 func (all *templates) add(t *template) {
-	t.id = uint32(len(all.all))
-	all.all, all.stored = append(all.all, t), append(all.stored, address{})
+	t.id = uint32(len(all.byID))
+	all.byID, all.stored = append(all.byID, t), append(all.stored, address{})
 }
 
 // get returns a template by its id. It may be a second copy of one that a slot still has.
 // That does no harm, since only a template that will never change is stored.
 func (all *templates) get(id uint32) *template {
-	if all.all[id] == nil {
+	if all.byID[id] == nil {
 		stored := all.blocks.open(all.stored[id])
 		stored.text()
-		all.all[id] = &template{id: id, origin: id - uint32(stored.uint()), depth: uint16(stored.uint()), steps: []byte(stored.text()), loads: 1, shared: true}
+		all.byID[id] = &template{id: id, origin: id - uint32(stored.uint()), depth: uint16(stored.uint()), steps: []byte(stored.text()), loads: 1, shared: true}
 	}
-	return all.all[id]
+	return all.byID[id]
 }
 
 // failuresOf returns a template's violations. One that is stored has none.
 func (all *templates) failuresOf(id uint32) []failure {
-	if t := all.all[id]; t != nil {
+	if t := all.byID[id]; t != nil {
 		return t.failures
 	}
 	return nil
@@ -162,7 +162,7 @@ func (all *templates) mayUnload(t *template) {
 // unload drops a template's state. Most are never needed again, so the first time it moves the rest to the blocks too.
 func (all *templates) unload(t *template) {
 	if t.loads == 1 && t.shared && t.failures == nil && t.stopped() == 0 {
-		all.all[t.id], all.stored[t.id] = nil, all.blocks.add("", []uint64{uint64(t.id - t.origin), uint64(t.depth)}, &t.loaded.journal)
+		all.byID[t.id], all.stored[t.id] = nil, all.blocks.add("", []uint64{uint64(t.id - t.origin), uint64(t.depth)}, &t.loaded.journal)
 	}
 	t.stoppedLevels, t.steps, t.loaded = t.stopped(), slices.Clone(t.loaded.journal.open), nil
 }

@@ -52,7 +52,7 @@ func (u *unnamedSlots) all() []*span {
 // templateOf returns the template of a slot of the current group that has not been named.
 func (s *Store) templateOf(key terms.Slot) *template {
 	if key.Name != "" {
-		return s.templates.all[0]
+		return s.templates.byID[0]
 	}
 	return s.templates.get(s.group.unnamed.spanOf(key.N).template)
 }
